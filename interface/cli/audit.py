@@ -15,11 +15,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--full", action="store_true", help="the paper's sizes, more examples, tighter tolerances")
     add("--transfer", metavar="FORMULA", help="audit the general steps for this transfer function")
     add("--step", action="append", default=[], help="only this step or equation; may be repeated")
+    add("--fatal-warnings", action="store_true", help="a check crashes on any warning, as in CI")
 
 
 def run(arguments: argparse.Namespace) -> int:
     destination = report.destination(arguments.json)
-    result = run_audit(arguments.step, arguments.seed, arguments.full, arguments.transfer)
+    result = run_audit(
+        arguments.step, arguments.seed, arguments.full, arguments.transfer, arguments.fatal_warnings
+    )
     try:
         if destination is not None:
             report.write_report(result, destination)

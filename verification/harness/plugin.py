@@ -18,7 +18,13 @@ from drivennet.derivations.model.transfer import as_transfer
 from drivennet.derivations.step import covers
 from drivennet.verification.harness import report, runner, table
 from drivennet.verification.harness.checks import Check
-from drivennet.verification.harness.evidence import Evidence, NotApplicable, Undecided, collecting
+from drivennet.verification.harness.evidence import (
+    Evidence,
+    Mismatch,
+    NotApplicable,
+    Undecided,
+    collecting,
+)
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.selection import selected_steps
 
@@ -126,7 +132,7 @@ class Audit:
             seconds=round(call.duration, 3), compares_print=item.path.name == _PRINT_COMPARISON
         )
         self.rows[check.step].append(row)
-        if result.failed and isinstance(problem, AssertionError):
+        if result.failed and isinstance(problem, Mismatch | Undecided):
             repeat = options.command_for(check.step)
             result.longrepr = f"step {check.step}: {row['message']}\nrepeat with: {repeat}"
         return result
@@ -185,19 +191,27 @@ class Audit:
                 terminalreporter.write_line(line)
 
 
-def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dict[str, Any]:
+def _outcome(problem: BaseException | None) -> str:
+    """Only a comparison that was made, and came out wrong, speaks against a step."""
+    if problem is None:
+        return "passed"
+    if isinstance(problem, Mismatch):
+        return "failed"
     inconclusive = (Undecided, Unsatisfiable, FailedHealthCheck, pytest.skip.Exception)
-    outcome, message = "passed", None
+    return "undecided" if isinstance(problem, inconclusive) else report.CRASHED
+
+
+def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dict[str, Any]:
+    message = None
     if problem is not None:
-        outcome = "undecided" if isinstance(problem, inconclusive) else "failed"
-        label = "" if isinstance(problem, AssertionError) else f"{type(problem).__name__}: "
+        label = "" if isinstance(problem, Mismatch | Undecided) else f"{type(problem).__name__}: "
         # Hypothesis names the drawn parameters in a note.
         drawn = [] if not label else getattr(problem, "__notes__", [])
         message = " ".join(" ".join([f"{label}{problem}", *drawn]).split())
     is_finite = evidence.error is not None and math.isfinite(evidence.error)
     return {
         "kind": check.kind,
-        "outcome": outcome,
+        "outcome": _outcome(problem),
         "name": check.name,
         "error": evidence.error if is_finite else None,
         "tolerance": evidence.tolerance,

@@ -16,15 +16,20 @@ FAILING = ("failed", "undecided")
 NOT_APPLICABLE = "not applicable"
 # Of a run that was narrowed to some of a step's checks, all of which passed.
 PARTIAL = "partial"
+# The outcome of a check that raised an error, where it should have compared.
+CRASHED = "crashed"
+SOFTWARE_FAULT = "a check crashed, which is a fault of the software and no evidence against the step"
 
 Row = Mapping[str, Any]
 
 
 def status_of(step: Step, checks: Sequence[Row], needs_mutation: bool = True) -> tuple[str, str]:
     """A step's status from all of its checks, and the reason if no check of it gives that."""
-    for outcome in FAILING:
-        if any(check["outcome"] == outcome for check in checks):
-            return outcome, ""
+    outcomes = {check["outcome"] for check in checks}
+    if "failed" in outcomes:
+        return "failed", ""
+    if outcomes - {"passed"}:
+        return "undecided", SOFTWARE_FAULT if CRASHED in outcomes else ""
     shown = {check["shows"] for check in checks if check["kind"] != "mutation"}
     if step.role == "definition" and "misprint" not in shown:
         return "definition", ""

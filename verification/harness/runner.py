@@ -17,27 +17,31 @@ from drivennet.verification.harness.report import code_digest, read_report
 from drivennet.verification.harness.selection import selected_steps
 
 _SUITE = Path(__file__).resolve().parents[1]
-_SETTINGS = (
-    "[pytest]\naddopts = --import-mode=importlib -p no:cacheprovider\nfilterwarnings = error\n"
-)
+_SETTINGS = _SUITE / "pytest.ini"
+# The user's settings for their own tests and programs, which must not decide a verdict.
+_NOT_INHERITED = ("PYTEST_", "PYTHONWARNINGS")
 
 
 def run_audit(
-    steps: Sequence[str] = (), seed: int = 0, full: bool = False, transfer: str | None = None
+    steps: Sequence[str] = (),
+    seed: int = 0,
+    full: bool = False,
+    transfer: str | None = None,
+    fatal_warnings: bool = False,
 ) -> dict[str, Any]:
     """Run the audit, or the named steps of it, and return the report. Progress goes to stderr."""
     selected_steps(steps)
     flags = ["--command", f"--seed={seed}", *(f"--step={step}" for step in steps)]
     flags += ["--full"] if full else []
+    flags += ["-Werror"] if fatal_warnings else []
     if transfer is not None:
         as_transfer(transfer)
         flags.append(f"--transfer={transfer}")
     with tempfile.TemporaryDirectory(prefix="drivennet-audit-") as name:
         folder = Path(name)
-        (folder / "pytest.ini").write_text(_SETTINGS, encoding="utf-8")
         # -P keeps the working directory off the path, and the user's pytest settings stay out.
-        command = [sys.executable, "-P", "-m", "pytest", str(_SUITE), "-c", "pytest.ini"]
-        command += [f"--rootdir={_SUITE}", f"--confcutdir={_SUITE}", "--capture=no", "--tb=short"]
+        command = [sys.executable, "-P", "-m", "pytest", str(_SUITE), "-c", str(_SETTINGS)]
+        command += ["-p", "no:cacheprovider", "--capture=no", "--tb=short", "--disable-warnings"]
         command += [*flags, "--json=report.json"]
         finished = subprocess.run(
             command, cwd=folder, env=_environment(), stdout=subprocess.PIPE, errors="replace"
@@ -45,13 +49,14 @@ def run_audit(
         if not (folder / "report.json").exists():
             ending = " ".join(finished.stdout.splitlines()[-12:])
             raise DrivennetError(
-                f"the audit ended with status {finished.returncode} and no report: {ending}"
+                f"the audit ended with status {finished.returncode} and no report, which is a "
+                f"fault of the software and no evidence against the theory: {ending}"
             )
         return read_report(folder / "report.json")
 
 
 def _environment() -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    kept = {key: value for key, value in os.environ.items() if not key.startswith(_NOT_INHERITED)}
     # The child works in another folder, where a relative path would mean something else.
     paths = {"DRIVENNET_CACHE_DIR": str(cache_directory())}
     if entries := kept.get("PYTHONPATH"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from drivennet.verification.harness.evidence import share
-from drivennet.verification.harness.report import FAILING, Row
+from drivennet.verification.harness.report import CRASHED, FAILING, SOFTWARE_FAULT, Row
 
 
 def _worst(checks: Sequence[Row]) -> str:
@@ -27,12 +27,13 @@ def _failures(step: Row) -> Iterator[str]:
     if step["status"] not in FAILING:
         return
     numbers = f" (equation {', '.join(step['equations'])})" if step["equations"] else ""
-    yield f"{step['status'].upper()}: {step['id']}{numbers}"
+    heading = "software fault" if step["remark"] == SOFTWARE_FAULT else step["status"]
+    yield f"{heading.upper()}: {step['id']}{numbers}"
     if step["remark"]:
         yield f"  {step['remark']}"
     for check in step["checks"]:
         if check["outcome"] != "passed":
-            yield f"  {check['name']} [{check['kind']}]"
+            yield f"  {check['name']} [{check['kind']}, {check['outcome']}]"
             yield f"    {check['message']}"
     yield f"  repeat with: {step['repeat']}"
     yield ""
@@ -58,6 +59,12 @@ def render(report: Mapping[str, Any]) -> list[str]:
     lines += [line for step in steps for line in _failures(step)]
     counts = Counter(step["status"] for step in steps).most_common()
     lines.append(f"{len(steps)} steps: " + ", ".join(f"{n} {status}" for status, n in counts))
+    outcomes = Counter(check["outcome"] for step in steps for check in step["checks"])
+    if crashes := outcomes[CRASHED]:
+        lines.append(
+            f"{crashes} check{'s' * (crashes > 1)} crashed, by a fault of drivennet or of a library"
+            + ("." if outcomes["failed"] else "; no check came out against the theory.")
+        )
     extent = ("full" if report["full"] else "default") + ("" if report["complete"] else ", in part")
     lines.append(
         f"Audit {'passed' if report['passed'] else 'FAILED'} for {report['transfer']} "

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 from scipy.integrate import quad, simpson
-from scipy.interpolate import lagrange
+from scipy.interpolate import barycentric_interpolate
 
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.derivations.notation import c0, k_inf
@@ -68,7 +68,7 @@ def across_transition(transfer: Transfer, quantity: str, coupling: float) -> Mea
     survey = designs.survey(transfer)
     line = points_in(transfer, CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC)
     couplings = np.array([point.g for point in line]) / coupling
-    weights = np.array([lagrange(couplings, unit)(1.0) for unit in np.eye(len(line))])
+    weights = barycentric_interpolate(couplings, np.eye(len(line)), 1.0)
     rows = [survey.points.index(point) for point in line]
     value = measured(survey, quantity)[rows].weighted_sum(weights, over="g")
     return replace(value, at={"g": np.array(coupling)} | value.at)
