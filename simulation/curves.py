@@ -5,13 +5,14 @@ A curve is a table of polynomials, each checked against the function itself. Whe
 curve as data, so a new function compiles only its formula.
 """
 
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from drivennet.derivations.model.cache import import_source
+from drivennet.derivations.model.machine_code import c_function
 from drivennet.derivations.model.scalar_source import function_source
-from drivennet.derivations.model.source_cache import load_source
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.simulation.compiled import kernel
 from drivennet.simulation.intrinsics import call_address, multiply_add
@@ -20,11 +21,6 @@ _CELLS_PER_UNIT = 32
 _CELLS_PER_SIDE = 1024
 _DEGREE = 6
 _TOLERANCE = 1e-13
-_HEADER = """import math
-from numba import cfunc
-
-@cfunc("float64(float64)", cache=True, error_model="numpy")
-"""
 
 
 class Curve(NamedTuple):
@@ -59,12 +55,18 @@ def evaluate(curve: Curve, x: np.ndarray, out: np.ndarray) -> None:
         out[i] = value if value == value else call_address(curve.formula, x[i])
 
 
+# Never dropped: a curve holds only the address of its formula.
+@cache
+def _compiled_formula(source: str) -> Any:
+    return c_function(import_source("curve", f"import math\n{source}").formula, error_model="numpy")
+
+
 @lru_cache(maxsize=64)
 def curve_of(transfer: Transfer, order: int) -> Curve:
     """phi (order 0) or phi' (order 1)."""
-    module = load_source("curve", _HEADER + function_source("formula", transfer, order))
+    formula = _compiled_formula(function_source("formula", transfer, order))
     centres = np.arange(-_CELLS_PER_SIDE, _CELLS_PER_SIDE + 1)[:, None]
-    exact = Curve(np.full((centres.size, _DEGREE + 1), np.nan), module.formula.address)
+    exact = Curve(np.full((centres.size, _DEGREE + 1), np.nan), formula.address)
 
     def sample(curve: Curve, offsets: np.ndarray) -> np.ndarray:
         return curve((centres + offsets) / _CELLS_PER_UNIT)

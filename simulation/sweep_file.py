@@ -9,7 +9,6 @@ import hashlib
 import io
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,8 +16,9 @@ from pathlib import Path
 
 import xarray as xr
 
+from drivennet.derivations.model.cache import cache_directory
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
-from drivennet.derivations.model.source_cache import cache_directory
+from drivennet.derivations.model.files import write_atomically
 from drivennet.simulation.settings import FORMAT
 from drivennet.simulation.sweep_results import identity
 from drivennet.simulation.validation import refusal
@@ -57,12 +57,13 @@ class SweepFile:
             # Some file systems have no locks, and other programs heed none.
             if self._digest() not in (self._known, None):
                 raise OSError("something else changed it in the meantime")
-            _replace(self.path, content)
+            write_atomically(self.path, content)
         except OSError as error:
             kept = "it keeps what it had"
             if dataset["status"].any():
                 with suppress(OSError):
-                    _replace(rescue, content)
+                    rescue.parent.mkdir(parents=True, exist_ok=True)
+                    write_atomically(rescue, content)
                     kept += f", and every finished point is also in {rescue}"
             raise StorageError(
                 f"{self.label} could not be written ({error.strerror or error}); {kept}. "
@@ -139,23 +140,6 @@ def _take_lock(path: Path) -> int | None:
                 path.unlink(missing_ok=True)
                 return None
         os.close(descriptor)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.partial-{os.urandom(4).hex()}")
-    try:
-        if path.exists() and not os.access(path, os.W_OK):
-            raise PermissionError(errno.EACCES, "it is read-only")
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, partial)
-        partial.replace(path)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def _encode(dataset: xr.Dataset) -> bytes:

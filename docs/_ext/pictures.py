@@ -11,7 +11,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from drivennet import figures
-from drivennet.derivations.model.source_cache import digest_of_files
+from drivennet.derivations.model.cache import digest_of_files
 from drivennet.verification.harness.report import code_digest
 
 SCRIPTS = Path(__file__).parents[1] / "_pictures"

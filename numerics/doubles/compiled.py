@@ -1,53 +1,46 @@
-"""Loads the generated formulas and the compiled kernels, from a cache that cannot go stale.
+"""The formulas that are generated from the ledger, and how the kernels around them are compiled.
 
-Both are filed under a digest of the ledger's source and of this package's. A warm process derives
-and compiles nothing, and any edit to either gives new names.
+Both are cached under a digest of the ledger's source and of this package's. A warm process derives
+and compiles nothing, and an edit to either is never missed.
 """
 
-import hashlib
+import functools
 import threading
-from functools import cache
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import sympy as sp
+from numba import njit
 
 from drivennet import derivations
-from drivennet.derivations.model import source_cache
+from drivennet.derivations.model import cache, machine_code
 
-_HERE = Path(__file__).parent
+_FOLDERS = Path(derivations.__file__).parent, Path(__file__).parent
+_DIGEST = f"{cache.digest_of_source(*_FOLDERS)}, SymPy {sp.__version__}"
 _LOCK = threading.RLock()
 
-
-@cache
-def _digest() -> str:
-    files = [*Path(derivations.__file__).parent.rglob("*.py"), *_HERE.glob("*.py")]
-    return f"{source_cache.digest_of_files(files)}_{sp.__version__}"
-
-
-def _sealed(source: str) -> str:
-    return f"# {hashlib.sha256(source.encode()).hexdigest()}\n{source}"
+# Nothing here allocates, so reference counting (_nrt) would only cost time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
+helper = njit(fastmath={"contract"}, **_INNER)
+summing = njit(fastmath={"contract", "reassoc"}, **_INNER)
 
 
-@cache
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep the result on disk."""
+    return machine_code.kernel(function, _DIGEST, nogil=True, fastmath={"contract"}, **_OPTIONS)
+
+
+@functools.cache
 def formulas() -> ModuleType:
     """The ledger's formulas as functions, for NumPy and for Numba alike."""
     with _LOCK:
-        path = source_cache.cache_directory() / f"formulas_{_digest()}.txt"
-        text = path.read_text("utf-8", errors="replace") if path.exists() else ""
-        source = text.partition("\n")[2]
-        if text != _sealed(source):  # missing or damaged
+        if (source := cache.load("formulas", _DIGEST)) is None:
+            cache.announce_compiling()
             from drivennet.numerics.doubles.generate import formula_source
 
-            source = formula_source()
-            source_cache.write_atomically(path, _sealed(source))
-        return source_cache.load_source("formulas", source)
-
-
-@cache
-def kernels(name: str = "kernels") -> ModuleType:
-    """A copy of one of the modules of kernels, named after all that is compiled into it."""
-    with _LOCK:
-        shared = source_cache.digest_of_files([_HERE / "layout.py", _HERE / "jit.py"])
-        source = (_HERE / f"{name}.py").read_text("utf-8")
-        return source_cache.load_source(name, f"{source}# {formulas().__name__} {shared}\n")
+            source = formula_source().encode()
+            cache.save("formulas", _DIGEST, source)
+        return cache.import_source("formulas", source.decode())

@@ -19,8 +19,7 @@ import sympy as sp
 from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.derivations.model.transfer import Transfer, X
-from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.compiled import kernels
+from drivennet.numerics.doubles import kernels, rules
 from drivennet.numerics.doubles.rules import Array
 
 TERMS = 32
@@ -64,7 +63,7 @@ class Curve:
         rows = np.ascontiguousarray(x.reshape(-1, x.shape[-1]))
         pieces = np.searchsorted(self.edges[1:-1], rows[:, rows.shape[1] // 2])
         values = np.empty_like(rows)
-        kernels().piecewise(self.edges, self.coefficients, self.powers, pieces, rows, values)
+        kernels.piecewise(self.edges, self.coefficients, self.powers, pieces, rows, values)
         return values.reshape(x.shape)
 
 

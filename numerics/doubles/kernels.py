@@ -1,14 +1,10 @@
-"""Compiled loops that read the tables and find stationary states, for any transfer function.
-
-Load this file through ``compiled.kernels``, which ties Numba's cache to the formulas.
-"""
+"""Compiled loops that read the tables and find stationary states, for any transfer function."""
 
 import math
 
 import numpy as np
 
-from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.jit import helper, kernel, summing
+from drivennet.numerics.doubles.compiled import formulas, helper, kernel, summing
 from drivennet.numerics.doubles.layout import (
     FIRST_BELOW,
     LOWEST_OCTAVE,

@@ -1,9 +1,8 @@
-"""The compiled loop that finds a ground state. Load it through ``compiled.kernels``."""
+"""The compiled loop that finds a ground state."""
 
 import numpy as np
 
-from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.jit import helper, kernel
+from drivennet.numerics.doubles.compiled import formulas, helper, kernel
 from drivennet.numerics.doubles.rules import Array
 
 f = formulas()

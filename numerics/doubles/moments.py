@@ -13,8 +13,8 @@ import numpy as np
 from drivennet.derivations.means import SLOPE, VALUE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics.doubles import quadrature, rules
-from drivennet.numerics.doubles.compiled import formulas, kernels
+from drivennet.numerics.doubles import kernels, quadrature, rules
+from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.curve import TERMS, Curve, at_origin, curve
 from drivennet.numerics.doubles.layout import LOWEST_OCTAVE, OCTAVES, ORDER, SCAN_DENSITY
 from drivennet.numerics.doubles.periodic import cosine_series
@@ -135,7 +135,7 @@ def _series(rows: Array) -> Array:
 
 def _look_up(coefficients: Array, c0: Array) -> Moments:
     values = np.empty((coefficients.shape[1], c0.size))
-    kernels().look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
+    kernels.look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
     np.maximum(values[3:], 0, out=values[3:])  # variances, which interpolation can take below 0
     return Moments(*values.reshape(len(values), *c0.shape))
 

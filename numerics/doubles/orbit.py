@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
-from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.compiled import formulas, kernels
+from drivennet.numerics.doubles import kernels_ground, rules
+from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.layout import COVARIANCE
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
@@ -132,7 +132,7 @@ class GroundState:
     def _refine(self) -> Array:
         orbit, bound = self._orbit, self.binding > 0
         response, change = np.empty((2, self.binding.size))
-        kernels("kernels_ground").bind(
+        kernels_ground.bind(
             orbit.pace * orbit.widths[:, None] / 2, orbit.well * bound[:, None, None],
             rules.gauss_integration(_NODES), rules.gauss(_NODES)[1],
             np.empty((_NODES, _NODES + 2)), np.empty(orbit.depth.shape),

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
-from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.compiled import kernels
+from drivennet.numerics.doubles import kernels, rules
 from drivennet.numerics.doubles.layout import CHANNELS, LOWEST_OCTAVE, OCTAVES, ORDER
 from drivennet.numerics.doubles.moments import MomentTable, octave_nodes
 from drivennet.numerics.doubles.quadrature import NEGLIGIBLE, Pair
@@ -69,7 +68,7 @@ class Sheets:
         rows = np.array(distance, float, order="C").reshape(c0.size, -1)
         values = np.empty_like(rows)
         work = np.empty(ORDER * 2)
-        kernels().look_up_sheets(
+        kernels.look_up_sheets(
             *self.stack, channel, derivative, np.array(c0).ravel(), rows, work, values
         )
         return values.reshape(distance.shape)

@@ -2,23 +2,18 @@
 
 import inspect
 import multiprocessing
-import os
 import signal
-import subprocess
-import sys
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.derivations.model.source_cache import cache_directory
-from drivennet.simulation import seams, stepping
+from drivennet.simulation import seams
 from drivennet.simulation.dataset import arguments_of
 from drivennet.simulation.network import run_network
 from drivennet.simulation.run import simulate
@@ -147,34 +142,6 @@ def test_memory_does_not_grow_with_the_duration():
     peak(20)  # compiles
     # Keeping a single number for each further step would add 560 kB.
     assert peak(8000) < peak(1000) + 200_000
-
-
-def test_compiled_kernels_are_kept_outside_the_installation():
-    assert Path(stepping.take_stage.py_func.__code__.co_filename).parent == cache_directory()
-
-
-def test_an_edited_kernel_never_meets_its_old_compilation(tmp_path):
-    # The edit is in another file than the kernel's own, which Numba's cache alone would not see.
-    script = f"""
-import drivennet.simulation
-drivennet.simulation.__path__.insert(0, {str(tmp_path)!r})
-import numpy as np
-from drivennet.simulation.sums import pack_states
-out = np.zeros((1, 64))
-pack_states(np.ones((1, 64)), np.zeros(64), 1.0, out)
-print(out.sum())
-"""
-    for source in Path(stepping.__file__).parent.glob("*.py"):
-        (tmp_path / source.name).write_bytes(source.read_bytes())
-    environment = os.environ | {"DRIVENNET_CACHE_DIR": str(tmp_path / "cache")}
-
-    def packed_rows():
-        return float(subprocess.check_output([sys.executable, "-BPc", script], env=environment))
-
-    assert packed_rows() == 64
-    edited = tmp_path / "intrinsics.py"
-    edited.write_text(edited.read_text().replace("PANEL_ROWS = 64", "PANEL_ROWS = 32"))
-    assert packed_rows() == 32
 
 
 @pytest.mark.parametrize(

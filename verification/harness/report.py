@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from drivennet.derivations import ledger
+from drivennet.derivations.model.cache import digest_of_files
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.derivations.model.source_cache import digest_of_files, write_atomically
+from drivennet.derivations.model.files import write_atomically
 from drivennet.derivations.step import Step
 
 FORMAT = 1
@@ -18,7 +19,7 @@ NOT_APPLICABLE = "not applicable"
 PARTIAL = "partial"
 # The outcome of a check that raised an error, where it should have compared.
 CRASHED = "crashed"
-SOFTWARE_FAULT = "a check crashed, which is a fault of the software and no evidence against the step"
+SOFTWARE_FAULT = "a check crashed: a fault of the software, and no evidence against the step"
 
 Row = Mapping[str, Any]
 
@@ -98,7 +99,7 @@ def write_report(report: Row, path: Path) -> None:
         # A pipe or a device, such as /dev/stdout, cannot be replaced.
         path.write_text(text, encoding="utf-8")
     else:
-        write_atomically(path.resolve(), text)
+        write_atomically(path.resolve(), text.encode())
 
 
 def read_report(path: Path) -> dict[str, Any]:

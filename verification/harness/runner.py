@@ -1,6 +1,5 @@
 """Runs the audit in a process and a folder of its own, wherever drivennet is installed."""
 
-import contextlib
 import json
 import os
 import subprocess
@@ -10,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from drivennet.derivations.model.errors import DrivennetError, ParameterError
-from drivennet.derivations.model.source_cache import cache_directory, write_atomically
+from drivennet.derivations.model import cache
+from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.verification.harness.report import code_digest, read_report
+from drivennet.verification.harness.report import SOFTWARE_FAULT, code_digest, read_report
 from drivennet.verification.harness.selection import selected_steps
 
 _SUITE = Path(__file__).resolve().parents[1]
@@ -58,27 +57,21 @@ def run_audit(
 def _environment() -> dict[str, str]:
     kept = {key: value for key, value in os.environ.items() if not key.startswith(_NOT_INHERITED)}
     # The child works in another folder, where a relative path would mean something else.
-    paths = {"DRIVENNET_CACHE_DIR": str(cache_directory())}
+    paths = {"DRIVENNET_CACHE_DIR": str(cache.cache_directory())}
     if entries := kept.get("PYTHONPATH"):
         paths["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, entries.split(os.pathsep)))
     return kept | paths | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
 
 
-def _latest_path(code: str) -> Path:
-    return cache_directory() / f"audit-{code}.json"
-
-
 def remember(report: dict[str, Any]) -> None:
     """Keep a whole audit of tanh, for ``drivennet explain`` and the document."""
-    if report["complete"] and as_transfer(report["transfer"]).is_tanh:
-        # A full cache must not cost the user the audit's result.
-        with contextlib.suppress(OSError):
-            write_atomically(_latest_path(report["code"]), json.dumps(report, default=str))
+    # A crash may come from the environment, and should not outlive its cause.
+    crashed = any(step["remark"] == SOFTWARE_FAULT for step in report["steps"])
+    if report["complete"] and as_transfer(report["transfer"]).is_tanh and not crashed:
+        cache.save("audit", report["code"], json.dumps(report, default=str).encode())
 
 
 def latest_report() -> dict[str, Any] | None:
     """The last whole audit of this very code, if there was one."""
-    try:
-        return read_report(_latest_path(code_digest()))
-    except ParameterError:
-        return None
+    stored = cache.load("audit", code_digest())
+    return None if stored is None else json.loads(stored)
