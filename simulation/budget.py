@@ -1,14 +1,13 @@
-"""How much memory a run takes, and how much there is."""
+"""How much memory a run takes, and whether it fits."""
 
 from bisect import bisect_left
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import psutil
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.estimators import BLOCKS, origin_spacing
+from drivennet.simulation.free_memory import available_bytes
 from drivennet.simulation.product import padded
 from drivennet.simulation.settings import MEMORY_MEASURES, Settings, dense_only
 
@@ -17,20 +16,6 @@ _LARGEST_BATCH = 32
 _BATCH_BYTES = 400e6
 # Networks that take less than this run side by side; larger ones share out each product.
 _SIDE_BY_SIDE_BYTES = 200e6
-
-
-def available_bytes() -> float:
-    """Free memory, or the limit of this process's control group (a container, a SLURM job)."""
-    available = float(psutil.virtual_memory().available)
-    try:
-        group = Path(Path("/proc/self/cgroup").read_text().rpartition("0::/")[2].strip())
-        for folder in (group, *group.parents):
-            limit = Path("/sys/fs/cgroup") / folder / "memory.max"
-            if limit.exists() and (text := limit.read_text().strip()).isdigit():
-                available = min(available, int(text) - psutil.Process().memory_info().rss)
-    except OSError:
-        pass
-    return available
 
 
 def _point_bytes(settings: Settings) -> float:

@@ -11,8 +11,8 @@ import xarray as xr
 
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.simulation import budget
 from drivennet.simulation.dataset import build_dataset
+from drivennet.simulation.free_memory import available_bytes
 from drivennet.simulation.settings import LAGGED_MEASURES, Settings
 
 PENDING, FINISHED, FAILED = 0, 1, 2
@@ -45,7 +45,7 @@ class SweepResults:
         runs, shapes = (g.size * sigma.size, settings.networks), _shapes(settings)
         numbers = sum(np.prod(shape, dtype=float) for shape in shapes.values())
         needed = float(runs[0]) * runs[1] * (8 * _COPIES * numbers + _BYTES_PER_RUN)
-        if needed > (available := budget.available_bytes()):
+        if needed > (available := available_bytes()):
             raise ParameterError(
                 f"the results of {runs[0]} points on {runs[1]} networks would need "
                 f"{needed / 1e9:.3g} GB, and {available / 1e9:.3g} GB are available; "

@@ -1,6 +1,8 @@
 """Runs a sweep's batches on this machine's threads, or on a Dask cluster."""
 
 import threading
+import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -19,6 +21,9 @@ from drivennet.simulation.validation import refusal
 Keep = Callable[[Batch, Sequence[Outcome]], None]
 
 _CONNECT_SECONDS = 10
+# Dask gives a batch up after a few deaths of workers, which the end of one job can bring about.
+_RESUBMISSIONS = 4
+_PAUSE_SECONDS = 1.0  # for the rest of that job's workers to go
 _RESUME = "finished points are kept, and the same sweep resumes"
 
 
@@ -75,13 +80,19 @@ def connected(client: Any) -> Iterator[Any]:
         return
     address = getattr(client, "scheduler_address", client)
     if not isinstance(address, str) or not address.strip():
-        raise refusal("client", client, "a Dask client, a cluster or a scheduler's address")
+        raise refusal("client", client, "a Dask client, a running cluster or a scheduler's address")
+    if getattr(client, "asynchronous", False):
+        raise ParameterError("client is an asynchronous cluster; give a blocking one")
+    # A cluster brings its certificates, which its address does not.
+    target = client.strip() if isinstance(client, str) else client
     try:
-        own = distributed.Client(address.strip(), timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+        own = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, TypeError, ValueError) as error:
+        remedy = "give a running cluster, or its address as tcp://HOST:PORT"
+        if isinstance(target, str) and target.startswith(("tls:", "wss:")):
+            remedy = "for TLS give the cluster or a client, or set Dask's distributed.comm.tls"
         raise ParameterError(
-            f"no Dask scheduler answers at {address!r} ({error}); "
-            "give its address as tcp://HOST:PORT"
+            f"no Dask scheduler answers at {address!r} ({error}); {remedy}"
         ) from error
     with own:
         yield own
@@ -98,7 +109,12 @@ def _on_worker(
         raise ParameterError(
             f"a worker has drivennet {installed} and this process {release}; install the same"
         )
-    budget.check_memory(settings, len(points))
+    try:
+        budget.check_memory(settings, len(points))
+    except ParameterError as error:
+        raise ParameterError(
+            f"on a worker, {error}. Or give the workers more memory, or lower batch=; {_RESUME}"
+        ) from None
     return run_points(settings, network, points, threads)
 
 
@@ -112,23 +128,44 @@ def run_on_dask(
     import distributed
 
     futures: dict[Any, Batch] = {}
-    try:
-        workers = max(sum(client.nthreads().values()), 1)
-        # A task, unlike scattered data, is made again when the worker that held it dies.
+    losses: Counter[Batch] = Counter()
+    release = _release(results.settings)
+    ending = distributed.as_completed(loop=client.loop)
+
+    def submit(tasks: Sequence[Batch]) -> None:
+        # A task, unlike scattered data, is made again when the worker that held it dies. Dask can
+        # give this one up too, so each round has its own.
         settings = client.submit(partial(_identity, results.settings), pure=False)
-        release = _release(results.settings)
-        for task in _plan(results, batch, workers):
+        for task in tasks:
             points = [results.points[index] for index in task.points]
             arguments = (settings, release, task.network, points, threads)
-            futures[client.submit(_on_worker, *arguments, pure=False)] = task
-        for future in distributed.as_completed(futures, loop=client.loop):
-            keep(futures[future], future.result())
-            del futures[future]
-    except distributed.KilledWorker as error:
-        raise DrivennetError(
-            f"workers died again and again on one batch, as they do when memory runs out; give "
-            f"them more, or lower batch=; {_RESUME}"
-        ) from error
+            # Lost batches go first, so that one that kills its workers is found out early.
+            future = client.submit(_on_worker, *arguments, pure=False, priority=losses[task])
+            futures[future] = task
+            ending.add(future)
+
+    try:
+        submit(_plan(results, batch, max(sum(client.nthreads().values()), 1)))
+        for ended in ending.batches():
+            lost = []
+            for future in ended:
+                task = futures.pop(future)
+                try:
+                    keep(task, future.result())
+                except distributed.KilledWorker:
+                    lost.append(task)
+                future.release()
+            losses.update(lost)
+            if any(losses[task] > _RESUBMISSIONS for task in lost):
+                raise DrivennetError(
+                    f"workers died under one batch each of the {_RESUBMISSIONS + 1} times that it "
+                    "was submitted. Their jobs may have reached the walltime or been pre-empted, "
+                    "or their memory may have run out; give them more time or memory, or lower "
+                    f"batch=; {_RESUME}"
+                )
+            if lost:
+                time.sleep(_PAUSE_SECONDS)
+                submit(lost)
     except (CancelledError, distributed.comm.CommClosedError) as error:
         raise DrivennetError(
             f"the Dask cluster was lost, or cancelled the work; {_RESUME}"

@@ -1,5 +1,7 @@
 """A real cluster of worker processes on loopback gives the local numbers, even as a worker dies."""
 
+import os
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +12,9 @@ import xarray as xr
 
 import drivennet as dn
 from drivennet.simulation import sweep as sweep_module
+from drivennet.simulation import sweep_workers
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
@@ -69,3 +73,63 @@ def test_a_lost_cluster_is_a_clear_error(small, out):
             running.result(timeout=60)
     assert small(out=out).status.all()
     assert not any(thread.name.startswith("drivennet") for thread in threading.enumerate())
+
+
+@pytest.fixture
+def fragile():
+    """A cluster that gives a task up when the first worker dies under it."""
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster,
+    ):
+        yield cluster
+
+
+def fatal_at_first(deaths, tally):
+    """Takes the place of the task, and ends its worker the first so many times."""
+    task = sweep_workers._on_worker
+
+    def dying(*arguments):
+        if len(list(tally.iterdir())) < deaths:
+            (tally / str(os.getpid())).touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return task(*arguments)
+
+    return dying
+
+
+def test_a_batch_that_dask_gave_up_is_submitted_again(small, fragile, tmp_path, monkeypatch):
+    expected = small()
+    monkeypatch.setattr(sweep_workers, "_on_worker", fatal_at_first(2, tmp_path))
+    xr.testing.assert_identical(small(client=fragile), expected)
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_resubmitting_ends_and_names_the_causes(small, fragile, tmp_path, monkeypatch):
+    monkeypatch.setattr(sweep_workers, "_on_worker", fatal_at_first(100, tmp_path))
+    monkeypatch.setattr(sweep_workers, "_RESUBMISSIONS", 1)
+    with pytest.raises(dn.DrivennetError, match=r"walltime or been pre-empted.*memory"):
+        small(client=fragile, networks=1, batch=6)
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_cluster_with_tls(small):
+    secure = {"security": True, "processes": False, "protocol": "tls://"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, **secure, **LOOPBACK
+    ) as cluster:
+        xr.testing.assert_identical(small(client=cluster), small())
+        assert cluster.status.name == "running"
+        with pytest.raises(dn.ParameterError, match="for TLS give the cluster or a client"):
+            small(client=cluster.scheduler_address)
+    with pytest.raises(dn.ParameterError, match="running cluster"):
+        small(client=cluster)
+
+
+def test_a_run_beyond_a_workers_limit_is_refused_before_it_kills_the_worker(small):
+    limited = {"n_workers": 1, "threads_per_worker": 1, "memory_limit": "1GB"}
+    with (
+        distributed.LocalCluster(**limited, **LOOPBACK) as cluster,
+        pytest.raises(dn.ParameterError, match=r"on a worker, n=32000 .* and 0\.\d+ GB are"),
+    ):
+        small(client=cluster, n=32_000)
