@@ -76,7 +76,8 @@ def number(expression: Any, state: State, digits: int | None, lag: Any = 1) -> s
         (variable, order), *_ = derivative.variable_count
         if variable != n.tau:
             # The potential, by the autocorrelation or by a value of it.
-            place, step = value(variable, lag), value(n.c0, lag) / 10 ** sp.Rational(known, 6)
+            place = value(variable, lag)
+            step = value(n.c0 - n.q, lag) / 10 ** sp.Rational(known, 6)
             points = [exact(place + k * step.evalf(5)) for k in range(-3, 4)]
             values = [computed(state, "potential", digits, point) for point in points]
             return sp.apply_finite_diff(order, points, values, place)

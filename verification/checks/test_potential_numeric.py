@@ -91,8 +91,9 @@ def test_the_potential_is_its_formula(statement, transfer, place, share):
 def test_the_acceleration_is_the_force(statement, transfer, place, lag):
     """Differences of the autocorrelation by the lag match those of the potential by c."""
     for state in place.moving_states(transfer):
-        # The differences of the potential need room on both sides.
-        if state("autocorrelation", lag) < 0.95 * state("variance"):
+        # The differences of the potential need room on both sides, in the part of c that moves.
+        top, static = state("variance"), state("static_variance")
+        if state("autocorrelation", lag) - static < 0.95 * (top - static):
             expect_holds(statement, state, lag)
 
 

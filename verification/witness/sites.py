@@ -21,6 +21,7 @@ RESTING, AUTONOMOUS = "at rest without input", "chaotic without input"
 
 # The transient is several times this long, so a slower state would not have settled.
 _LONGEST_DECAY = 8.0
+_INTO_CHAOS = 1.3  # times the critical coupling
 _NOT_UNIQUE = (NoSolutionError, MultipleSolutionsError)
 
 
@@ -43,10 +44,10 @@ def input_strength(transfer: Transfer) -> float:
     return 1.0
 
 
-def is_observable(point: Point, transfer: Transfer) -> bool:
+def is_observable(point: Point, transfer: Transfer, longest: float = _LONGEST_DECAY) -> bool:
     """Whether there is exactly one stationary state, and a short run reaches it."""
     try:
-        return bool(theory.decay_time(*point, transfer=transfer) <= _LONGEST_DECAY)
+        return bool(theory.decay_time(*point, transfer=transfer) <= longest)
     except _NOT_UNIQUE:
         return False
 
@@ -68,6 +69,11 @@ def _coupling_within(radius: float, sigma: float, transfer: Transfer) -> float:
     return math.nan
 
 
+def _rounded(g: float, sigma: float) -> Point:
+    """Keeps the runs the same when the theory's last digits change."""
+    return Point(float(f"{g:.4g}"), sigma)
+
+
 @cache
 def sites(transfer: Transfer) -> dict[str, Point]:
     """The regimes that this function has, each with its point."""
@@ -84,12 +90,11 @@ def sites(transfer: Transfer) -> dict[str, Point]:
         CONTRACTING: (calm, sigma),
         EXPANSIVE: ((unstable + critical) / 2, sigma),
         CRITICAL: (critical, sigma),
-        CHAOTIC: (1.3 * critical, sigma),
+        CHAOTIC: (_INTO_CHAOS * critical, sigma),
         RESTING: (0.7 * onset if onset > 0 else 0.7 * calm, at_rest),
         AUTONOMOUS: (2.5 * onset, 0.0),
     }
-    # Rounding keeps the runs the same when the theory's last digits change.
-    points = {name: Point(float(f"{g:.4g}"), noise) for name, (g, noise) in candidates.items()}
+    points = {name: _rounded(g, noise) for name, (g, noise) in candidates.items()}
     found = {name: at for name, at in points.items() if at.g > 0 and is_observable(at, transfer)}
     if not found:
         raise NotApplicable("no point was found with a single stationary state to simulate")
@@ -101,4 +106,24 @@ def points_in(transfer: Transfer, *regimes: str) -> tuple[Point, ...]:
     points = tuple(point for name, point in sites(transfer).items() if name in regimes)
     if not points:
         raise NotApplicable(f"no single stationary state was found that is {' or '.join(regimes)}")
+    return points
+
+
+def points_where_large(n: int, transfer: Transfer) -> tuple[Point, ...]:
+    """A contracting and a chaotic point at which a network of n units already counts as large.
+
+    Slow collective modes make the mean squared correlation of two units about tau_inf^4 / (7 N).
+    It cannot exceed 1, so it falls as a power of N only once N is comparable with tau_inf^4.
+    Stronger input shortens the decay time; a regime for which none does is left out.
+    """
+    longest = (2 * n) ** 0.25
+    # A contracting site has a radius under 0.7, and so decays within 1.4.
+    points = tuple(point for name, point in sites(transfer).items() if name == CONTRACTING)
+    for doublings in range(5):
+        sigma = input_strength(transfer) * 2**doublings
+        point = _rounded(_INTO_CHAOS * _boundary(theory.critical_coupling, sigma, transfer), sigma)
+        if point.g > 0 and is_observable(point, transfer, longest):
+            return (*points, point)
+    if not points:
+        raise NotApplicable(f"no stationary state was found that decays within {longest:.2g}")
     return points
