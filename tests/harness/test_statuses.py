@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 
 from drivennet import ParameterError
-from drivennet.verification.harness import report
+from drivennet.verification.harness import report, runner
 
 ROOT = Path(__file__).parents[2]
 CHECKS = """
+import warnings
+import numpy as np
 import pytest
 from hypothesis import assume, strategies as st
 from drivennet.derivations import ledger
@@ -55,6 +57,23 @@ def test_skipped():
 def test_crash():
     raise KeyError("lost")
 
+@check("lyapunov_exponent", "numeric", rejects=WRONG)
+def test_crash_on_a_variant(statement):
+    assert statement == ledger.statement("lyapunov_exponent")
+    expect_true(True, "it ran")
+
+@check("exponent_bound", "numeric")
+def test_overflow():
+    expect_true(np.exp(1000.0) > 0, "it is positive")
+
+warnings.warn("on import", DeprecationWarning)
+
+@check("quantum_potential", "numeric", rejects=WRONG)
+def test_deprecated(statement):
+    for kind in DeprecationWarning, FutureWarning, np.exceptions.VisibleDeprecationWarning:
+        warnings.warn("going away", kind)
+    expect_true(statement == ledger.statement("quantum_potential"), "it is the derived statement")
+
 @check("zero_lag_kink", "numeric")
 @for_all(examples=3, g=st.floats(0, 1))
 def test_no_samples(g):
@@ -76,7 +95,8 @@ def test_draws(g):
 @pytest.fixture(scope="module")
 def audit(tmp_path_factory):
     folder = tmp_path_factory.mktemp("audit")
-    shutil.copy(ROOT / "verification/conftest.py", folder)
+    for name in ("conftest.py", "pytest.ini"):
+        shutil.copy(ROOT / "verification" / name, folder)
     (folder / "test_made_up.py").write_text(CHECKS)
 
     def run(*flags):
@@ -104,6 +124,7 @@ def whole(audit):
     [
         ("potential", "proved"),
         ("decay_time", "confirmed"),
+        ("quantum_potential", "confirmed"),
         ("replica_overlap", "corrected"),
         ("memory_capacity", "restricted"),
         ("self_averaging", "assumed"),
@@ -116,7 +137,6 @@ def whole(audit):
         ("transition_criterion", "undecided"),
         ("saddle_point", "undecided"),
         ("memory_curve", "failed"),
-        ("bessel_response", "failed"),
         ("variance_condition", "failed"),
     ],
 )
@@ -130,6 +150,28 @@ def test_a_failure_says_where_what_and_how_to_repeat(whole):
     assert "FAILED: variance_condition (equation 11)" in finished.stdout
     assert "at g = 1.0: got 2.5, expected 1.5" in finished.stdout
     assert "pytest verification --step variance_condition --seed 7" in finished.stdout
+
+
+@pytest.mark.parametrize("step", ["bessel_response", "lyapunov_exponent", "exponent_bound"])
+def test_a_crash_is_a_fault_of_the_software_and_no_evidence(whole, step):
+    finished, _, steps = whole
+    assert steps[step]["status"] == "undecided"
+    assert steps[step]["checks"][-1]["outcome"] == "crashed"
+    assert f"SOFTWARE FAULT: {step}" in finished.stdout
+    assert f"FAILED: {step}" not in finished.stdout
+
+
+def test_a_deprecation_fails_the_audit_only_on_request(audit):
+    flags = ("-Werror", "-Wignore:on import")
+    finished, written, steps = audit("--step=quantum_potential", *flags)
+    assert finished.returncode == 1 and not written["passed"]
+    assert "DeprecationWarning: going away" in steps["quantum_potential"]["checks"][0]["message"]
+    assert "no check came out against the theory" in finished.stdout
+
+
+def test_the_users_warning_settings_do_not_reach_the_audit(monkeypatch):
+    monkeypatch.setenv("PYTHONWARNINGS", "error")
+    assert "PYTHONWARNINGS" not in runner._environment()
 
 
 def test_an_undecided_step_fails_the_run_though_every_test_passed(audit):
