@@ -45,8 +45,8 @@ class Derivation:
 @cache
 def _by_id() -> dict[str, Step]:
     found: dict[str, Step] = {}
-    for module in pkgutil.iter_modules(chapters.__path__):
-        for entry in vars(import_module(f"{chapters.__name__}.{module.name}")).values():
+    for module in pkgutil.walk_packages(chapters.__path__, f"{chapters.__name__}."):
+        for entry in vars(import_module(module.name)).values():
             if isinstance(entry, Step) and found.setdefault(entry.id, entry) is not entry:
                 raise RuntimeError(f"two steps share the id {entry.id!r}")
     return found

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import sympy as sp
 
-from drivennet.derivations import ledger, notation
+from drivennet.derivations import ledger
+from drivennet.derivations.language import notation
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
 from drivennet.derivations.step import covers

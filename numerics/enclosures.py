@@ -12,9 +12,9 @@ from itertools import product
 import sympy as sp
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz_poly
 
-from drivennet.derivations.means import PRIMITIVE, VALUE, Mean, PairMean
+from drivennet.derivations.language.means import PRIMITIVE, VALUE, Mean, PairMean
+from drivennet.derivations.language.notation import c0
 from drivennet.derivations.model.errors import DrivennetError
-from drivennet.derivations.notation import c0
 from drivennet.numerics.precise.arithmetic import working_bits
 from drivennet.numerics.precise.functions import evaluate
 

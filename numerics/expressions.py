@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from mpmath.libmp import prec_to_dps
 
-from drivennet.derivations import means
+from drivennet.derivations.language import means
 from drivennet.derivations.model.transfer import Transfer
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from drivennet.derivations.model.cache import import_source
 from drivennet.derivations.model.machine_code import c_function
-from drivennet.derivations.model.scalar_source import function_source
 from drivennet.derivations.model.transfer import Transfer
+from drivennet.derivations.model.transfer.scalar_source import function_source
 from drivennet.simulation.compiled import kernel
 from drivennet.simulation.intrinsics import call_address, multiply_add
 

@@ -13,12 +13,12 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from drivennet.derivations import field_notation as fields
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import residual
-from drivennet.derivations.field_algebra import without_free_action
-from drivennet.derivations.field_notation import Field, Kernel, Kind, alpha, beta, d_tau
-from drivennet.derivations.notation import K, N, phi, s, t
+from drivennet.derivations.language.algebra import residual
+from drivennet.derivations.language.fields import notation as fields
+from drivennet.derivations.language.fields.algebra import without_free_action
+from drivennet.derivations.language.fields.notation import Field, Kernel, Kind, alpha, beta, d_tau
+from drivennet.derivations.language.notation import K, N, phi, s, t
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.symbolic import expect_zero
 

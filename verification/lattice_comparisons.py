@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.field_algebra import in_replica, relabelled, terms_with
-from drivennet.derivations.field_notation import Q1, Q2, T1, T2, alpha, source, x, x_tilde
-from drivennet.derivations.means import Mean, PairMean
-from drivennet.derivations.notation import c0, i, j, s, t
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.fields.algebra import in_replica, relabelled, terms_with
+from drivennet.derivations.language.fields.notation import Q1, Q2, T1, T2, alpha, source, x, x_tilde
+from drivennet.derivations.language.means import Mean, PairMean
+from drivennet.derivations.language.notation import c0, i, j, s, t
 from drivennet.verification.harness.evidence import note
 from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.lattice import (

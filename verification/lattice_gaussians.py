@@ -8,10 +8,10 @@ from itertools import product
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual
-from drivennet.derivations.field_algebra import in_replica
-from drivennet.derivations.field_notation import Field, Kind, alpha, beta, x, x_tilde, xi
-from drivennet.derivations.notation import i, j, s, t
+from drivennet.derivations.language.algebra import equation, residual
+from drivennet.derivations.language.fields.algebra import in_replica
+from drivennet.derivations.language.fields.notation import Field, Kind, alpha, beta, x, x_tilde, xi
+from drivennet.derivations.language.notation import i, j, s, t
 from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.lattice import Lattice, cell, cells, dt, field_of, unaveraged
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
-from drivennet.derivations.means import Mean, PairMean
-from drivennet.derivations.notation import x
+from drivennet.derivations.language.means import Mean, PairMean
+from drivennet.derivations.language.notation import x
 
 #: An odd cubic with free coefficients.
 CUBIC = sp.Symbol("b_1", positive=True) * x + sp.Symbol("b_3", real=True) * x**3

@@ -13,10 +13,10 @@ import numpy as np
 import sympy as sp
 from scipy import integrate, linalg, optimize
 
-from drivennet.derivations.chapters.claims_memory import omega, signal, spectrum
-from drivennet.derivations.means import SLOPE, VALUE
+from drivennet.derivations.chapters.claims.memory import omega, signal, spectrum
+from drivennet.derivations.language.means import SLOPE, VALUE
+from drivennet.derivations.language.notation import i
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.derivations.notation import i
 from drivennet.numerics import theory
 from drivennet.numerics.doubles import means
 from drivennet.verification.harness.evidence import Undecided

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from hypothesis import strategies as st
 
-from drivennet.derivations.means import SLOPE
+from drivennet.derivations.language.means import SLOPE
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory

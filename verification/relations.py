@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from drivennet.derivations import notation
+from drivennet.derivations.language import notation
 from drivennet.derivations.model.transfer import TransferLike
 from drivennet.verification.harness.evaluation import value_of
 from drivennet.verification.harness.evidence import expect_at_most, expect_close

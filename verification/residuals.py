@@ -11,8 +11,8 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from drivennet.derivations import notation as n
-from drivennet.derivations.means import Mean, PairMean
+from drivennet.derivations.language import notation as n
+from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory

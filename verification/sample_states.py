@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from drivennet.derivations import notation as n
-from drivennet.derivations.means import SLOPE
+from drivennet.derivations.language import notation as n
+from drivennet.derivations.language.means import SLOPE
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory

@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
-from drivennet.derivations.chapters.claims_chaos import VARIANCE_SLOPE
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import c, c0, q
+from drivennet.derivations.chapters.claims.chaos import VARIANCE_SLOPE
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import c, c0, q
 from drivennet.verification.harness.variants import in_part, replacing, right_side
 
 FACTORISED = {

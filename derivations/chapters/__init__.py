@@ -1,1 +1,1 @@
-"""The steps of the derivation. The ledger finds every module in this folder."""
+"""A file or a folder for each chapter. The ledger reads a folder's files in alphabetical order."""

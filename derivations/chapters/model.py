@@ -2,10 +2,18 @@
 
 import sympy as sp
 
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.field_algebra import WHITE, over_units
-from drivennet.derivations.field_notation import Average, DisorderAverage, J, phi_prime, x, xi, y
-from drivennet.derivations.notation import N, epsilon, g, i, j, phi, s, sigma, t
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.fields.algebra import WHITE, over_units
+from drivennet.derivations.language.fields.notation import (
+    Average,
+    DisorderAverage,
+    J,
+    phi_prime,
+    x,
+    xi,
+    y,
+)
+from drivennet.derivations.language.notation import N, epsilon, g, i, j, phi, s, sigma, t
 from drivennet.derivations.step import Chapter, Worksheet
 
 chapter = Chapter("model")

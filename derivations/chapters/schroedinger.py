@@ -2,15 +2,15 @@
 
 import sympy as sp
 
-from drivennet.derivations.algebra import (
+from drivennet.derivations.language.algebra import (
     equation,
     in_coordinates,
     residual,
     solved_for,
     substituted,
 )
-from drivennet.derivations.means import SLOPE, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.language.means import SLOPE, f
+from drivennet.derivations.language.notation import (
     E0,
     E,
     T,

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.algebra import (
+from drivennet.derivations.language.algebra import (
     away_from_origin,
     equation,
     in_coordinates,
@@ -10,8 +10,8 @@ from drivennet.derivations.algebra import (
     solved_for,
     substituted,
 )
-from drivennet.derivations.means import SLOPE, VALUE, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import (
     E0,
     E,
     T,

@@ -8,8 +8,9 @@ from sphinx.application import Sphinx
 from sphinx.directives.patches import Figure
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from drivennet.derivations import ledger, printing
+from drivennet.derivations import ledger
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.derivations.printing import typeset
 
 
 class StepRole(SphinxRole):
@@ -35,7 +36,7 @@ class Statement(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         self.env.note_reread()  # the ledger can change while the page does not
         try:
-            latex = printing.display(ledger.statement(self.arguments[0]))
+            latex = typeset.display(ledger.statement(self.arguments[0]))
         except ParameterError as error:
             raise self.error(str(error)) from None
         details = {"docname": self.env.docname, "number": None, "label": None, "nowrap": False}

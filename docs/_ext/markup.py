@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from drivennet._evidence import STATUS_MEANINGS
-from drivennet.derivations import printing
+from drivennet.derivations.printing import typeset
 
 _KEPT_IN_PROSE = re.compile(r"(\$[^$]+\$|`[^`]+`|(?<![\w*])\*\w[^*$]*\*(?!\w))")
 
@@ -27,7 +27,7 @@ def prose(source: str) -> str:
 
 
 def formula(expression: sp.Basic) -> str:
-    return f"```{{math}}\n{printing.display(expression)}\n```"
+    return f"```{{math}}\n{typeset.display(expression)}\n```"
 
 
 def status(name: str) -> str:

@@ -13,8 +13,9 @@ import sympy as sp
 
 from drivennet import _evidence
 from drivennet._evidence import Row
-from drivennet.derivations import ledger, printing
+from drivennet.derivations import ledger
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.derivations.printing import typeset
 from drivennet.derivations.step import Step
 from drivennet.verification.harness.selection import steps_named
 
@@ -55,7 +56,7 @@ def _report_for(steps: Sequence[Step], path: Path | None) -> Row:
 
 def _describe(step: Step, report: Row | None, width: int) -> dict[str, Any]:
     def printed(formula: sp.Basic) -> dict[str, str]:
-        return {"text": printing.plain(formula, width - 6), "latex": printing.latex(formula)}
+        return {"text": typeset.plain(formula, width - 6), "latex": typeset.latex(formula)}
 
     derivation = ledger.derivation(step.id)
     row: Row = next((row for row in report["steps"] if row["id"] == step.id), {}) if report else {}
@@ -90,7 +91,7 @@ def _text(entry: Row, width: int) -> Iterator[str]:
         return textwrap.fill(text, width, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
 
     def prose(text: str, first: str = "  ") -> str:
-        paragraphs = printing.plain_prose(text).split("\n\n")
+        paragraphs = typeset.plain_prose(text).split("\n\n")
         return "\n\n".join(wrapped(paragraph, first) for paragraph in paragraphs)
 
     def formula(printed: Row) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from drivennet.derivations.means import SLOPE, VALUE
+from drivennet.derivations.language.means import SLOPE, VALUE
 from drivennet.derivations.model.errors import (
     ConvergenceError,
     MultipleSolutionsError,

@@ -16,7 +16,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.derivations.model.transfer import Transfer, X
 from drivennet.numerics.doubles import kernels, rules

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import hermite_e
 
-from drivennet.derivations.means import PRIMITIVE, SLOPE
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.doubles import quadrature, rules

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivennet.derivations.means import SLOPE, VALUE
+from drivennet.derivations.language.means import SLOPE, VALUE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.doubles import kernels, quadrature, rules

@@ -9,8 +9,9 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations import ledger, notation
-from drivennet.derivations.algebra import residual, solved_for
+from drivennet.derivations import ledger
+from drivennet.derivations.language import notation
+from drivennet.derivations.language.algebra import residual, solved_for
 from drivennet.derivations.model.errors import NoSolutionError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import (

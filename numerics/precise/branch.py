@@ -14,10 +14,10 @@ import sympy as sp
 from flint import arb
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import residual, solved_for
-from drivennet.derivations.means import SLOPE, VALUE
+from drivennet.derivations.language.algebra import residual, solved_for
+from drivennet.derivations.language.means import SLOPE, VALUE
+from drivennet.derivations.language.notation import c0, g, q, sigma
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.derivations.notation import c0, g, q, sigma
 from drivennet.numerics.precise.arithmetic import Unresolved, to_arb
 from drivennet.numerics.precise.functions import Function, evaluate_closely
 from drivennet.numerics.precise.gaussians import Gaussians

@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations.means import SLOPE, VALUE
+from drivennet.derivations.language.means import SLOPE, VALUE
+from drivennet.derivations.language.notation import c0
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.derivations.notation import c0
 from drivennet.numerics.precise.arithmetic import (
     Exhausted,
     Precision,

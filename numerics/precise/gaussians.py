@@ -8,7 +8,7 @@ from operator import mul
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations.means import SLOPE, Mean, PairMean
+from drivennet.derivations.language.means import SLOPE, Mean, PairMean
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Precision

@@ -6,7 +6,7 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations.means import PRIMITIVE
+from drivennet.derivations.language.means import PRIMITIVE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Precision, exact, refine, to_arb

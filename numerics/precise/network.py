@@ -9,8 +9,8 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations import notation
-from drivennet.derivations.means import SLOPE, VALUE, Mean, PairMean
+from drivennet.derivations.language import notation
+from drivennet.derivations.language.means import SLOPE, VALUE, Mean, PairMean
 from drivennet.derivations.model.errors import (
     MultipleSolutionsError,
     NoSolutionError,

@@ -14,7 +14,7 @@ from operator import mul
 
 from flint import arb, arb_mat, arb_poly
 
-from drivennet.derivations.means import PRIMITIVE
+from drivennet.derivations.language.means import PRIMITIVE
 from drivennet.numerics.precise.arithmetic import spend
 from drivennet.numerics.precise.functions import Function
 from drivennet.numerics.precise.panels import Segment, column, dot, require_few, rule

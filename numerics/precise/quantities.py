@@ -8,8 +8,9 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations import ledger, notation
-from drivennet.derivations.means import PairMean
+from drivennet.derivations import ledger
+from drivennet.derivations.language import notation
+from drivennet.derivations.language.means import PairMean
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise import schroedinger

@@ -7,8 +7,8 @@ from itertools import pairwise
 from flint import arb, arb_mat
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.evaluation_precise import Psi, W_inf, zeta
-from drivennet.derivations.notation import W, tau
+from drivennet.derivations.chapters.evaluation.precise import Psi, W_inf, zeta
+from drivennet.derivations.language.notation import W, tau
 from drivennet.numerics.precise.arithmetic import Unresolved, spend
 from drivennet.numerics.precise.functions import Function, evaluate
 from drivennet.numerics.precise.panels import Curve, column, dot, interpolant, rule

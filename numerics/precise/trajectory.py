@@ -10,8 +10,8 @@ import sympy as sp
 from flint import arb, arb_poly
 
 from drivennet.derivations import ledger
-from drivennet.derivations.means import SLOPE, PairMean
-from drivennet.derivations.notation import g
+from drivennet.derivations.language.means import SLOPE, PairMean
+from drivennet.derivations.language.notation import g
 from drivennet.numerics.precise.arithmetic import Unresolved
 from drivennet.numerics.precise.branch import State
 from drivennet.numerics.precise.functions import Function, evaluate

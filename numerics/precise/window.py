@@ -9,7 +9,7 @@ from operator import mul
 
 from flint import arb
 
-from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE
 from drivennet.derivations.model.transfer import X
 from drivennet.numerics.precise.arithmetic import Exhausted, Precision, Unresolved, spend
 from drivennet.numerics.precise.functions import Function, Pieces

@@ -11,8 +11,8 @@ from sympy.parsing.sympy_parser import (
 )
 
 from drivennet.derivations import ledger
-from drivennet.derivations.means import Mean, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.language.means import Mean, f
+from drivennet.derivations.language.notation import (
     C_xx,
     V,
     c,
@@ -29,8 +29,8 @@ from drivennet.derivations.notation import (
     tau,
     tau_inf,
 )
-from drivennet.derivations.printing import COLUMN_EMS, display, latex, plain, plain_prose
-from drivennet.derivations.printing_text import ems, to_unicode
+from drivennet.derivations.printing.text import ems, to_unicode
+from drivennet.derivations.printing.typeset import COLUMN_EMS, display, latex, plain, plain_prose
 
 x = sp.Function("x")
 CLUTTER = re.compile(

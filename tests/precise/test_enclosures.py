@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 from flint import arb
 
-from drivennet.derivations.means import Mean, f
-from drivennet.derivations.notation import c0
+from drivennet.derivations.language.means import Mean, f
+from drivennet.derivations.language.notation import c0
 from drivennet.numerics import enclosures
 from drivennet.numerics.enclosures_branch import CertifiedBranch
 from drivennet.numerics.precise.arithmetic import working_bits

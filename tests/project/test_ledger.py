@@ -10,8 +10,8 @@ import sympy as sp
 
 from drivennet import ParameterError
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import residual
-from drivennet.derivations.notation import g
+from drivennet.derivations.language.algebra import residual
+from drivennet.derivations.language.notation import g
 from drivennet.verification.harness.variants import replacing, scaled
 
 

@@ -10,8 +10,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.derivations.model.scalar_source import function_source
 from drivennet.derivations.model.transfer import NAMES, X, as_transfer
+from drivennet.derivations.model.transfer.scalar_source import function_source
 
 x = X
 HALF = sp.Rational(1, 2)

@@ -7,8 +7,8 @@ import numba
 import pytest
 import sympy as sp
 
-from drivennet.derivations.model.scalar_source import function_source
 from drivennet.derivations.model.transfer import NAMES, X, as_transfer
+from drivennet.derivations.model.transfer.scalar_source import function_source
 
 POINTS = [sign * size for size in (1e-9, 0.3, 1.7, 12.0, 40.0, 300.0, 1000.0) for sign in (1, -1)]
 

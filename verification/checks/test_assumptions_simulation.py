@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from drivennet.derivations import ledger
-from drivennet.derivations.means import VALUE, f
-from drivennet.derivations.notation import C_phi, c0, s, t
+from drivennet.derivations.language.means import VALUE, f
+from drivennet.derivations.language.notation import C_phi, c0, s, t
 from drivennet.verification.harness.evidence import expect_rejected
 from drivennet.verification.witness import faults, predictions
 from drivennet.verification.witness.declaration import witnessed

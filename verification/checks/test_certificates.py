@@ -6,8 +6,8 @@ from functools import cache
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.means import SLOPE, VALUE, f
-from drivennet.derivations.notation import c0, g_c, sigma
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import c0, g_c, sigma
 from drivennet.numerics import theory
 from drivennet.numerics.enclosures import Unproved
 from drivennet.numerics.enclosures_branch import CertifiedBranch

@@ -3,9 +3,9 @@
 import numpy as np
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import E0, c0, c_of, g, sigma, tau
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import E0, c0, c_of, g, sigma, tau
 from drivennet.numerics import theory
 from drivennet.verification.harness.evaluation import stationary_values, value_of
 from drivennet.verification.harness.evidence import note

@@ -7,15 +7,8 @@ import sympy as sp
 from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 
-from drivennet.derivations.chapters.claims_memory import g_opt
-from drivennet.derivations.notation import (
-    M,
-    g,
-    g_c,
-    g_nec,
-    sigma,
-    tau_inf,
-)
+from drivennet.derivations.chapters.claims.memory import g_opt
+from drivennet.derivations.language.notation import M, g, g_c, g_nec, sigma, tau_inf
 from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close, expect_true, note

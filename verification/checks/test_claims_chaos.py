@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from drivennet.derivations.chapters.claims_chaos import g_tau
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.chapters.claims.chaos import g_tau
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import (
     a,
     c0,
     g,

@@ -6,16 +6,8 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
 
-from drivennet.derivations.chapters.claims_memory import a_c, a_nec, c_c, c_nec
-from drivennet.derivations.notation import (
-    a,
-    c0,
-    g,
-    m,
-    m_net,
-    sigma,
-    tau,
-)
+from drivennet.derivations.chapters.claims.memory import a_c, a_nec, c_c, c_nec
+from drivennet.derivations.language.notation import a, c0, g, m, m_net, sigma, tau
 from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import note

@@ -3,10 +3,10 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual, solved_for
-from drivennet.derivations.chapters.memory_results import AFTER
-from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.chapters.memory.results import AFTER
+from drivennet.derivations.language.algebra import equation, residual, solved_for
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
+from drivennet.derivations.language.notation import (
     E0,
     M,
     a,

@@ -3,7 +3,7 @@
 import hypothesis
 from hypothesis import strategies as st
 
-from drivennet.derivations.notation import E0, sigma
+from drivennet.derivations.language.notation import E0, sigma
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, scaled
 from drivennet.verification.witness import designs

@@ -3,8 +3,7 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import residual, solved_for
-from drivennet.derivations.chapters.evaluation_averages import (
+from drivennet.derivations.chapters.evaluation.averages import (
     A1,
     A2,
     AVERAGES,
@@ -19,10 +18,11 @@ from drivennet.derivations.chapters.evaluation_averages import (
     shift,
     slope,
 )
-from drivennet.derivations.chapters.evaluation_lags import beta, ell, k, nu, omega, y, z
-from drivennet.derivations.chapters.evaluation_states import chi
-from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.chapters.evaluation.lags import beta, ell, k, nu, omega, y, z
+from drivennet.derivations.chapters.evaluation.states import chi
+from drivennet.derivations.language.algebra import residual, solved_for
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
+from drivennet.derivations.language.notation import (
     E0,
     E,
     Phi,

@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 from scipy import integrate
 
-from drivennet.derivations.chapters.general import cubic_at_zero, slope_at_zero
-from drivennet.derivations.chapters.potential import position
-from drivennet.derivations.means import VALUE, Mean, f
+from drivennet.derivations.chapters.general.dynamics import cubic_at_zero, slope_at_zero
+from drivennet.derivations.chapters.potential.particle import position
+from drivennet.derivations.language.means import VALUE, Mean, f
+from drivennet.derivations.language.notation import E0, M, c, c0, g, k_inf, q, tau
 from drivennet.derivations.model.transfer import X, as_transfer
-from drivennet.derivations.notation import E0, M, c, c0, g, k_inf, q, tau
 from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from drivennet.derivations.algebra import equation
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.notation import c0, g, k_inf, q
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.derivations.notation import c0, g, k_inf, q
 from drivennet.numerics import theory
 from drivennet.verification.harness.evidence import expect_true, note
 from drivennet.verification.harness.variants import in_part, replacing, scaled

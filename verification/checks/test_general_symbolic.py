@@ -3,12 +3,12 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import away_from_origin, equation, residual, substituted
-from drivennet.derivations.chapters.general import cubic_at_zero, slope_at_zero
-from drivennet.derivations.chapters.memory_results import AFTER
-from drivennet.derivations.chapters.potential import acceleration, position, velocity
-from drivennet.derivations.means import SLOPE, VALUE, Mean
-from drivennet.derivations.notation import (
+from drivennet.derivations.chapters.general.dynamics import cubic_at_zero, slope_at_zero
+from drivennet.derivations.chapters.memory.results import AFTER
+from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
+from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, VALUE, Mean
+from drivennet.derivations.language.notation import (
     E0,
     V,
     a,

@@ -7,11 +7,11 @@ import sympy as sp
 from hypothesis import strategies as st
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import away_from_origin
-from drivennet.derivations.chapters.claims_memory import g_opt
-from drivennet.derivations.chapters.limits import Delta
-from drivennet.derivations.chapters.potential import position
-from drivennet.derivations.notation import (
+from drivennet.derivations.chapters.claims.memory import g_opt
+from drivennet.derivations.chapters.limits.onset import Delta
+from drivennet.derivations.chapters.potential.particle import position
+from drivennet.derivations.language.algebra import away_from_origin
+from drivennet.derivations.language.notation import (
     M,
     M_net,
     c,

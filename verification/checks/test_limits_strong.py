@@ -7,17 +7,8 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from drivennet.derivations.chapters.limits_strong import A
-from drivennet.derivations.notation import (
-    c,
-    c0,
-    g,
-    g_c,
-    g_nec,
-    lambda_max,
-    sigma,
-    tau_inf,
-)
+from drivennet.derivations.chapters.limits.strong import A
+from drivennet.derivations.language.notation import c, c0, g, g_c, g_nec, lambda_max, sigma, tau_inf
 from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (

@@ -1,7 +1,7 @@
 """The exactly solvable linear network against simulation."""
 
+from drivennet.derivations.language.notation import M, c0, c_of, lambda_max, m, tau
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.derivations.notation import M, c0, c_of, lambda_max, m, tau
 from drivennet.verification.harness.variants import in_part, scaled
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.comparisons import expect_capacity, expect_value

@@ -5,9 +5,9 @@ from functools import cache
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual
-from drivennet.derivations.field_algebra import terms_with
-from drivennet.derivations.field_notation import (
+from drivennet.derivations.language.algebra import equation, residual
+from drivennet.derivations.language.fields.algebra import terms_with
+from drivennet.derivations.language.fields.notation import (
     Q1,
     Q2,
     Average,
@@ -19,7 +19,7 @@ from drivennet.derivations.field_notation import (
     xi,
     y,
 )
-from drivennet.derivations.notation import N, g, i, j, phi, s, sigma, t
+from drivennet.derivations.language.notation import N, g, i, j, phi, s, sigma, t
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled

@@ -3,11 +3,11 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual, substituted
-from drivennet.derivations.chapters.memory_equations import PULSE, h0, h1, h_K, h_N, v_K
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import K, N, a, c0, g, i, s, sigma, t, t0, tau_inf, v
-from drivennet.derivations.notation import h as h_unit
+from drivennet.derivations.chapters.memory.equations import PULSE, h0, h1, h_K, h_N, v_K
+from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import K, N, a, c0, g, i, s, sigma, t, t0, tau_inf, v
+from drivennet.derivations.language.notation import h as h_unit
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled

@@ -5,9 +5,9 @@ import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import M, c0, c_of, m, m_net, sigma, tau, tau_inf
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import M, c0, c_of, m, m_net, sigma, tau, tau_inf
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification import regimes
 from drivennet.verification.harness.checks import check

@@ -1,7 +1,7 @@
 """The memory against simulated networks."""
 
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import c0
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import c0
 from drivennet.verification.harness.variants import replacing, scaled
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.comparisons import expect_capacity, expect_value

@@ -3,11 +3,11 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import away_from_origin, equation, residual, substituted
-from drivennet.derivations.chapters.memory_equations import PULSE, h1, h_K, v_K
-from drivennet.derivations.chapters.memory_klein_gordon import COORDINATES, k, p, u, u_hat
-from drivennet.derivations.means import SLOPE, Mean
-from drivennet.derivations.notation import K, N, T, a, c0, g, s, sigma, t, t0, tau
+from drivennet.derivations.chapters.memory.equations import PULSE, h1, h_K, v_K
+from drivennet.derivations.chapters.memory.klein_gordon import COORDINATES, k, p, u, u_hat
+from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, Mean
+from drivennet.derivations.language.notation import K, N, T, a, c0, g, s, sigma, t, t0, tau
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import replacing, right_side, scaled

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from drivennet.derivations.notation import c0
+from drivennet.derivations.language.notation import c0
 from drivennet.numerics import theory
 from drivennet.verification.harness.evidence import expect_close, note
 from drivennet.verification.witness import predictions

@@ -3,9 +3,9 @@
 import sympy as sp
 from hypothesis import strategies as st
 
-from drivennet.derivations.mean_forms import COVARIANCE
+from drivennet.derivations.language.mean_forms import COVARIANCE
+from drivennet.derivations.language.notation import c, c0, x
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.derivations.notation import c, c0, x
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evaluation import value_of
 from drivennet.verification.harness.evidence import expect_close

@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.means import PRIMITIVE, SLOPE, Mean, PairMean, f
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, Mean, PairMean, f
+from drivennet.derivations.language.notation import c, c0, c_of, g, sigma, tau, tau_inf
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.derivations.notation import c, c0, c_of, g, sigma, tau, tau_inf
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification import regimes

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.notation import c, c0, c_of, tau
+from drivennet.derivations.language.notation import c, c0, c_of, tau
 from drivennet.verification.harness.variants import scaled
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.comparisons import expect_autocorrelation, expect_variance

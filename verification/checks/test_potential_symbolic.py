@@ -5,11 +5,24 @@ import itertools
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import away_from_origin, equation, residual, substituted
-from drivennet.derivations.chapters.gaussian_means import gaussian_pair, u, z1, z2
-from drivennet.derivations.chapters.potential import acceleration, position, velocity
-from drivennet.derivations.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
-from drivennet.derivations.notation import C_phi, C_xx, c, c0, c_of, g, k_inf, s, sigma, t, tau, x
+from drivennet.derivations.chapters.potential.gaussian_means import gaussian_pair, u, z1, z2
+from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
+from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
+from drivennet.derivations.language.notation import (
+    C_phi,
+    C_xx,
+    c,
+    c0,
+    c_of,
+    g,
+    k_inf,
+    s,
+    sigma,
+    t,
+    tau,
+    x,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.symbolic import expect_equal, expect_zero

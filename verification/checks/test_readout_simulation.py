@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from drivennet.derivations import ledger
-from drivennet.derivations.notation import tau
+from drivennet.derivations.language.notation import tau
 from drivennet.verification.harness.evaluation import stationary_values, value_of
 from drivennet.verification.harness.evidence import note
 from drivennet.verification.harness.variants import in_part, scaled

@@ -4,16 +4,10 @@ import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.chapters.response_readout import covariance
-from drivennet.derivations.field_notation import (
-    Average,
-    Kind,
-    d_tau,
-    x,
-    z,
-)
-from drivennet.derivations.notation import N, c0, i, j, s, sigma, t, t0, tau
+from drivennet.derivations.chapters.response.readout import covariance
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.fields.notation import Average, Kind, d_tau, x, z
+from drivennet.derivations.language.notation import N, c0, i, j, s, sigma, t, t0, tau
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled

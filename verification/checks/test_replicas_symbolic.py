@@ -5,10 +5,10 @@ from functools import cache
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual
-from drivennet.derivations.chapters.replicas_units import c11, c21, c22
-from drivennet.derivations.field_algebra import terms_with
-from drivennet.derivations.field_notation import (
+from drivennet.derivations.chapters.replicas.units import c11, c21, c22
+from drivennet.derivations.language.algebra import equation, residual
+from drivennet.derivations.language.fields.algebra import terms_with
+from drivennet.derivations.language.fields.notation import (
     T1,
     Average,
     Bilinear,
@@ -20,8 +20,8 @@ from drivennet.derivations.field_notation import (
     x_tilde,
     xi,
 )
-from drivennet.derivations.means import SLOPE, VALUE, f
-from drivennet.derivations.notation import c0, c12, g, j, phi, s, sigma, t
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import c0, c12, g, j, phi, s, sigma, t
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.lattice import Lattice, expect_identity, field_of, unknown_mean

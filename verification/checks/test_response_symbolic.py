@@ -5,9 +5,9 @@ from functools import cache
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual
-from drivennet.derivations.field_algebra import in_replica
-from drivennet.derivations.field_notation import (
+from drivennet.derivations.language.algebra import equation, residual
+from drivennet.derivations.language.fields.algebra import in_replica
+from drivennet.derivations.language.fields.notation import (
     Dot,
     Remainder,
     alpha,
@@ -22,8 +22,8 @@ from drivennet.derivations.field_notation import (
     xi,
     z,
 )
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import N, c0, g, h, i, j, phi, s, sigma, t, t0, v
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import N, c0, g, h, i, j, phi, s, sigma, t, t0, v
 from drivennet.verification.harness.checks import check, printed_form
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
 from drivennet.verification.harness.symbolic import expect_zero

@@ -7,8 +7,8 @@ import sympy as sp
 from hypothesis import strategies as st
 from scipy import linalg
 
-from drivennet.derivations.means import SLOPE, Mean, f
-from drivennet.derivations.notation import E0, E, W, c, c0, c_of, g, psi, rho, tau
+from drivennet.derivations.language.means import SLOPE, Mean, f
+from drivennet.derivations.language.notation import E0, E, W, c, c0, c_of, g, psi, rho, tau
 from drivennet.numerics import theory
 from drivennet.verification import regimes
 from drivennet.verification.harness.checks import check

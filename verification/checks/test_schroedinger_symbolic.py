@@ -3,10 +3,10 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import equation, residual, substituted
 from drivennet.derivations.chapters.schroedinger import PERTURBED, k, k1
-from drivennet.derivations.means import SLOPE, VALUE, Mean, f
-from drivennet.derivations.notation import (
+from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, VALUE, Mean, f
+from drivennet.derivations.language.notation import (
     E0,
     E,
     T,

@@ -6,10 +6,10 @@ import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from drivennet.derivations.algebra import equation
-from drivennet.derivations.means import SLOPE, VALUE, f
+from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import E0, W, c0, c_of, k_inf, psi, sigma, tau
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
-from drivennet.derivations.notation import E0, W, c0, c_of, k_inf, psi, sigma, tau
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification import regimes

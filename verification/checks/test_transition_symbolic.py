@@ -3,10 +3,21 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.algebra import away_from_origin, equation, residual, substituted
 from drivennet.derivations.chapters.transition import acceleration, position, velocity
-from drivennet.derivations.means import SLOPE, VALUE, f
-from drivennet.derivations.notation import E0, E, W, c, c0, g, just_after_zero, psi, sigma, tau
+from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import (
+    E0,
+    E,
+    W,
+    c,
+    c0,
+    g,
+    just_after_zero,
+    psi,
+    sigma,
+    tau,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import replacing, right_side, scaled

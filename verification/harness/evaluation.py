@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from drivennet.derivations import notation
+from drivennet.derivations.language import notation
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
 from drivennet.numerics.expressions import MeanFunctions, with_numerical_means
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from drivennet.derivations.means import Mean, PairMean
+from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.verification.harness.evidence import Mismatch, Undecided, expect_true
 
 _OPAQUE = (AppliedUndef, Mean, PairMean, sp.Derivative, sp.Subs, sp.Indexed)

@@ -7,8 +7,8 @@ import sympy as sp
 from scipy.integrate import quad, simpson
 from scipy.interpolate import barycentric_interpolate
 
+from drivennet.derivations.language.notation import c0, k_inf
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.derivations.notation import c0, k_inf
 from drivennet.numerics import theory
 from drivennet.verification.harness.evidence import NotApplicable, note
 from drivennet.verification.harness.options import options

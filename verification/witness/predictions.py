@@ -13,9 +13,9 @@ from numpy.polynomial import Chebyshev
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.optimize import brentq
 
-from drivennet.derivations.algebra import residual
+from drivennet.derivations.language.algebra import residual
+from drivennet.derivations.language.notation import E0, c, c0, c_of, q, tau
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.derivations.notation import E0, c, c0, c_of, q, tau
 from drivennet.numerics import theory
 from drivennet.verification.harness.evaluation import stationary_values, value_of
 from drivennet.verification.harness.evidence import Mismatch

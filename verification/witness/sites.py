@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from drivennet.derivations.means import SLOPE
+from drivennet.derivations.language.means import SLOPE
 from drivennet.derivations.model.errors import (
     DrivennetError,
     MultipleSolutionsError,

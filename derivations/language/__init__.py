@@ -1,0 +1,1 @@
+"""What the statements are written in: symbols, Gaussian means, fields, and operations on them."""
