@@ -18,12 +18,12 @@ from drivennet.derivations.model.errors import (
 )
 from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.curve import at_origin
-from drivennet.numerics.doubles.layout import FIRST_ABOVE, FIRST_BELOW, ORDER, SECOND_ABOVE
+from drivennet.numerics.doubles.kernels.layout import FIRST_ABOVE, FIRST_BELOW, ORDER, SECOND_ABOVE
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.solution import QUIET
 from drivennet.numerics.doubles.states import States, Tables
+from drivennet.numerics.doubles.tables.curve import at_origin
 
 _LARGEST_COUPLING = 1e6
 _SIGNIFICANT = 1e-12  # a condition that fails by less, relative to its terms, has no known sign

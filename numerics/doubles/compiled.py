@@ -39,7 +39,7 @@ def formulas() -> ModuleType:
     with _LOCK:
         if (source := cache.load("formulas", _DIGEST)) is None:
             cache.announce_compiling()
-            from drivennet.numerics.doubles.generate import formula_source
+            from drivennet.numerics.doubles.formulas.generate import formula_source
 
             source = formula_source().encode()
             cache.save("formulas", _DIGEST, source)

@@ -11,9 +11,10 @@ from numpy.polynomial import hermite_e
 from drivennet.derivations.language.means import PRIMITIVE, SLOPE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics.doubles import quadrature, rules
-from drivennet.numerics.doubles.curve import TERMS, Curve, curve
+from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.rules import Array
+from drivennet.numerics.doubles.tables import quadrature
+from drivennet.numerics.doubles.tables.curve import TERMS, Curve, curve
 
 _SMALLEST_VARIANCE = 1e-300  # stands for 0, so that a kink at 0 gives the limit
 

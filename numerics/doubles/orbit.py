@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
-from drivennet.numerics.doubles import kernels_ground, rules
+from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.layout import COVARIANCE
+from drivennet.numerics.doubles.kernels import ground_state
+from drivennet.numerics.doubles.kernels.layout import COVARIANCE
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import States
@@ -132,7 +133,7 @@ class GroundState:
     def _refine(self) -> Array:
         orbit, bound = self._orbit, self.binding > 0
         response, change = np.empty((2, self.binding.size))
-        kernels_ground.bind(
+        ground_state.bind(
             orbit.pace * orbit.widths[:, None] / 2, orbit.well * bound[:, None, None],
             rules.gauss_integration(_NODES), rules.gauss(_NODES)[1],
             np.empty((_NODES, _NODES + 2)), np.empty(orbit.depth.shape),

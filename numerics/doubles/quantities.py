@@ -9,7 +9,7 @@ import numpy as np
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.layout import SECOND_BELOW
+from drivennet.numerics.doubles.kernels.layout import SECOND_BELOW
 from drivennet.numerics.doubles.orbit import GroundState, Orbit, depth_at, orbits
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.solution import Solution

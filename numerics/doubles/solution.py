@@ -11,7 +11,7 @@ from drivennet.derivations.model.errors import (
     NoSolutionError,
     ParameterError,
 )
-from drivennet.numerics.doubles import kernels, layout
+from drivennet.numerics.doubles.kernels import layout, search
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import States, Tables
 
@@ -101,7 +101,7 @@ def _search(tables: Tables, g: Array, sigma: Array, index: np.ndarray) -> tuple[
     count, found = np.empty(g.size, np.int64), np.empty((2, g.size))
     missing, rows = np.zeros(layout.OCTAVES, np.int64), np.empty((3, moments.scan.shape[1]))
     while True:
-        kernels.solve_states(
+        search.solve_states(
             g, sigma, index, tables.odd, moments.coefficients, moments.scan,
             *tables.sheets.stack, missing, rows, count, found,
         )  # fmt: skip

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics.doubles import layout
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.moments import Moments, MomentTable, tabulate
+from drivennet.numerics.doubles.kernels import layout
 from drivennet.numerics.doubles.rules import Array
-from drivennet.numerics.doubles.sheets import Sheets
+from drivennet.numerics.doubles.tables.moments import Moments, MomentTable, tabulate
+from drivennet.numerics.doubles.tables.sheets import Sheets
 
 _SHORT = 1e-3  # of a sheet's panel: over less, a change is taken from the derivative
 _LOCK = threading.Lock()

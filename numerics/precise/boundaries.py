@@ -40,7 +40,7 @@ from drivennet.numerics.precise.crossings import (
     grid,
     silent_gain,
 )
-from drivennet.numerics.precise.gaussians import gaussians
+from drivennet.numerics.precise.means.gaussians import gaussians
 from drivennet.numerics.precise.network import choose, describe
 from drivennet.numerics.precise.roots import Bracket, root_near
 

@@ -20,7 +20,7 @@ from drivennet.derivations.language.notation import c0, g, q, sigma
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Unresolved, to_arb
 from drivennet.numerics.precise.functions import Function, evaluate_closely
-from drivennet.numerics.precise.gaussians import Gaussians
+from drivennet.numerics.precise.means.gaussians import Gaussians
 from drivennet.numerics.precise.roots import root_near
 
 

@@ -20,7 +20,7 @@ from drivennet.numerics.precise.arithmetic import (
 )
 from drivennet.numerics.precise.branch import Branch, State, log_of
 from drivennet.numerics.precise.functions import beside_zero
-from drivennet.numerics.precise.gaussians import gaussians
+from drivennet.numerics.precise.means.gaussians import gaussians
 from drivennet.numerics.precise.roots import FARTHEST, Bracket, Sample, brackets, root_near
 
 # The search ends at this multiple of max(1, sigma^2).

@@ -28,7 +28,7 @@ from drivennet.numerics.precise.crossings import (
     silent_gain,
 )
 from drivennet.numerics.precise.functions import beside_zero, evaluate_closely
-from drivennet.numerics.precise.gaussians import gaussians
+from drivennet.numerics.precise.means.gaussians import gaussians
 
 Solution = TypeVar("Solution")
 _GAIN, _GAP = sp.symbols("gain gap", positive=True, cls=sp.Dummy)

@@ -15,7 +15,7 @@ from drivennet.derivations.language.notation import g
 from drivennet.numerics.precise.arithmetic import Unresolved
 from drivennet.numerics.precise.branch import State
 from drivennet.numerics.precise.functions import Function, evaluate
-from drivennet.numerics.precise.pairs import PairTable
+from drivennet.numerics.precise.means.two_point import PairTable
 from drivennet.numerics.precise.panels import Curve, Segment, approximate
 from drivennet.numerics.precise.roots import root_near
 

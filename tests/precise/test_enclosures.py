@@ -6,8 +6,8 @@ from flint import arb
 
 from drivennet.derivations.language.means import Mean, f
 from drivennet.derivations.language.notation import c0
-from drivennet.numerics import enclosures
-from drivennet.numerics.enclosures_branch import CertifiedBranch
+from drivennet.numerics.certified import enclosures
+from drivennet.numerics.certified.branch import CertifiedBranch
 from drivennet.numerics.precise.arithmetic import working_bits
 
 

@@ -9,8 +9,8 @@ from drivennet.derivations import ledger
 from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import c0, g_c, sigma
 from drivennet.numerics import theory
-from drivennet.numerics.enclosures import Unproved
-from drivennet.numerics.enclosures_branch import CertifiedBranch
+from drivennet.numerics.certified.branch import CertifiedBranch
+from drivennet.numerics.certified.enclosures import Unproved
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import Undecided, expect_close, expect_true, note

@@ -17,8 +17,8 @@ from flint import arb, arb_mat, arb_poly
 from drivennet.derivations.language.means import PRIMITIVE
 from drivennet.numerics.precise.arithmetic import spend
 from drivennet.numerics.precise.functions import Function
+from drivennet.numerics.precise.means.one_point import Window
 from drivennet.numerics.precise.panels import Segment, column, dot, require_few, rule
-from drivennet.numerics.precise.window import Window
 
 # The squared nodes, the weights and the moments (one row a node) of a panel in d.
 _Panel = tuple[list[arb], list[arb], arb_mat]

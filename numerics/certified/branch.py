@@ -19,7 +19,14 @@ from flint import arb
 from drivennet.derivations import ledger
 from drivennet.derivations.language import notation
 from drivennet.derivations.language.algebra import residual, solved_for
-from drivennet.numerics.enclosures import COVER_BITS, Unproved, cover, only_root, slope_of, value_of
+from drivennet.numerics.certified.enclosures import (
+    COVER_BITS,
+    Unproved,
+    cover,
+    only_root,
+    slope_of,
+    value_of,
+)
 from drivennet.numerics.precise.arithmetic import to_arb, working_bits
 from drivennet.numerics.precise.functions import evaluate
 

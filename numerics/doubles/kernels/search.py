@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from drivennet.numerics.doubles.compiled import formulas, helper, kernel, summing
-from drivennet.numerics.doubles.layout import (
+from drivennet.numerics.doubles.kernels.layout import (
     FIRST_BELOW,
     LOWEST_OCTAVE,
     ORDER,

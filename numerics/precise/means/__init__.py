@@ -11,7 +11,7 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Precision, exact, refine, to_arb
 from drivennet.numerics.precise.functions import beside_zero
-from drivennet.numerics.precise.gaussians import gaussians
+from drivennet.numerics.precise.means.gaussians import gaussians
 
 # A mean can vanish without a symmetry that shows it. Below this share of the integrand's root mean
 # square, the digits are counted from that share.

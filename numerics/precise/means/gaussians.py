@@ -13,9 +13,9 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Precision
 from drivennet.numerics.precise.functions import Pieces, evaluate
-from drivennet.numerics.precise.pairs import PairTable
+from drivennet.numerics.precise.means.one_point import Window
+from drivennet.numerics.precise.means.two_point import PairTable
 from drivennet.numerics.precise.panels import dot
-from drivennet.numerics.precise.window import Window
 
 _HIGHEST_DERIVATIVE = 4
 

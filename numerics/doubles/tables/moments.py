@@ -13,12 +13,14 @@ import numpy as np
 from drivennet.derivations.language.means import SLOPE, VALUE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics.doubles import kernels, quadrature, rules
+from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.curve import TERMS, Curve, at_origin, curve
-from drivennet.numerics.doubles.layout import LOWEST_OCTAVE, OCTAVES, ORDER, SCAN_DENSITY
-from drivennet.numerics.doubles.periodic import cosine_series
+from drivennet.numerics.doubles.kernels import search
+from drivennet.numerics.doubles.kernels.layout import LOWEST_OCTAVE, OCTAVES, ORDER, SCAN_DENSITY
 from drivennet.numerics.doubles.rules import Array
+from drivennet.numerics.doubles.tables import quadrature
+from drivennet.numerics.doubles.tables.curve import TERMS, Curve, at_origin, curve
+from drivennet.numerics.doubles.tables.periodic import cosine_series
 
 _STEEP = 40.0  # more than a low power of the variance changes across an octave
 
@@ -135,7 +137,7 @@ def _series(rows: Array) -> Array:
 
 def _look_up(coefficients: Array, c0: Array) -> Moments:
     values = np.empty((coefficients.shape[1], c0.size))
-    kernels.look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
+    search.look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
     np.maximum(values[3:], 0, out=values[3:])  # variances, which interpolation can take below 0
     return Moments(*values.reshape(len(values), *c0.shape))
 

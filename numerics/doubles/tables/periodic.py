@@ -10,8 +10,8 @@ import sympy as sp
 
 from drivennet.derivations.model.transfer import Transfer, X
 from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.curve import TERMS, curve
 from drivennet.numerics.doubles.rules import Array
+from drivennet.numerics.doubles.tables.curve import TERMS, curve
 
 _HARMONICS = 12  # where the series is used, the next is damped by exp(-288) or more
 _NOISE = 1e-14

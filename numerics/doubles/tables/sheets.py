@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
-from drivennet.numerics.doubles import kernels, rules
-from drivennet.numerics.doubles.layout import CHANNELS, LOWEST_OCTAVE, OCTAVES, ORDER
-from drivennet.numerics.doubles.moments import MomentTable, octave_nodes
-from drivennet.numerics.doubles.quadrature import NEGLIGIBLE, Pair
+from drivennet.numerics.doubles import rules
+from drivennet.numerics.doubles.kernels import search
+from drivennet.numerics.doubles.kernels.layout import CHANNELS, LOWEST_OCTAVE, OCTAVES, ORDER
 from drivennet.numerics.doubles.rules import Array
+from drivennet.numerics.doubles.tables.moments import MomentTable, octave_nodes
+from drivennet.numerics.doubles.tables.quadrature import NEGLIGIBLE, Pair
 
 _SMALLEST_DISTANCE = 2.0**-50
 _TOLERANCE = 3e-14  # on the last coefficients; a few times their rounding noise
@@ -68,7 +69,7 @@ class Sheets:
         rows = np.array(distance, float, order="C").reshape(c0.size, -1)
         values = np.empty_like(rows)
         work = np.empty(ORDER * 2)
-        kernels.look_up_sheets(
+        search.look_up_sheets(
             *self.stack, channel, derivative, np.array(c0).ravel(), rows, work, values
         )
         return values.reshape(distance.shape)

@@ -16,7 +16,7 @@ from drivennet.derivations.ledger import statement
 _HEADER = """import numpy
 from numba.extending import register_jitable
 
-from drivennet.numerics.doubles.special import scaled_bessel, scaled_bessel_excess
+from drivennet.numerics.doubles.formulas.special import scaled_bessel, scaled_bessel_excess
 
 jitable = register_jitable(error_model="numpy", _nrt=False)
 """

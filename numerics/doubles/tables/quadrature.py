@@ -12,8 +12,8 @@ import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError, ParameterError
 from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.curve import TERMS, Curve
 from drivennet.numerics.doubles.rules import Array
+from drivennet.numerics.doubles.tables.curve import TERMS, Curve
 
 SPAN = 14.0  # standard deviations
 NEGLIGIBLE = 1e-24  # an error that refinement does not reduce is let be below this

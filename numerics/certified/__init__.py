@@ -1,0 +1,1 @@
+"""Proofs about tanh by interval arithmetic."""

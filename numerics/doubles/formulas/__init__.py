@@ -1,0 +1,1 @@
+"""Turns the ledger's formulas into Python functions."""

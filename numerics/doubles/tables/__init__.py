@@ -1,0 +1,1 @@
+"""A transfer function's Gaussian means, integrated once and then looked up."""
