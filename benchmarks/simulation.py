@@ -20,8 +20,8 @@ import threadpoolctl
 
 from benchmarks import simulation_baseline as baseline
 from benchmarks.simulation_step_bias import euler_variance, exponential_variance
+from drivennet.simulation.machine.team import available_cores
 from drivennet.simulation.run import simulate
-from drivennet.simulation.team import available_cores
 
 G, SIGMA = 2.0, 0.5
 _REPEATS = 3

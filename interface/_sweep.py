@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from drivennet._comparison import with_theory
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.simulation.sweep import run_sweep
+from drivennet.simulation.sweep.run import run_sweep
 
 
 def sweep(

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.measures.statistics import combine_networks
 from drivennet.simulation.network import Outcome
 from drivennet.simulation.settings import FORMAT, LAGGED_MEASURES, Settings, digest_of
-from drivennet.simulation.statistics import combine_networks
 
 _REPEATED = (
     "n duration measure dt transient networks transfer engine rng precision initial_variance "

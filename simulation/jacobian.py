@@ -6,11 +6,11 @@ import numpy as np
 
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
 from drivennet.simulation import seams
-from drivennet.simulation.budget import check_memory
-from drivennet.simulation.curves import curve_of
+from drivennet.simulation.machine.memory_budget import check_memory
 from drivennet.simulation.network import matrix_of
 from drivennet.simulation.run import simulate
 from drivennet.simulation.settings import make_settings
+from drivennet.simulation.transfer_table import curve_of
 from drivennet.simulation.validation import real_number, seed_of, whole_number
 
 

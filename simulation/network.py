@@ -8,11 +8,13 @@ import numpy as np
 
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.simulation import seams, stepping
-from drivennet.simulation.budget import batch_size
-from drivennet.simulation.curves import curve_of
-from drivennet.simulation.dense import DenseEngine
-from drivennet.simulation.divergence import DivergenceWatch
-from drivennet.simulation.estimators import (
+from drivennet.simulation.engines.dense import DenseEngine
+from drivennet.simulation.engines.matrix_free import MatrixFreeEngine
+from drivennet.simulation.engines.product import aligned_zeros
+from drivennet.simulation.engines.weights import PackedMatrix, draw_matrix
+from drivennet.simulation.machine.memory_budget import batch_size
+from drivennet.simulation.machine.team import Team
+from drivennet.simulation.measures.blocks import (
     Autocorrelation,
     Averages,
     Chunk,
@@ -20,15 +22,13 @@ from drivennet.simulation.estimators import (
     StaticVariance,
     block_edges,
 )
-from drivennet.simulation.matrix_free import MatrixFreeEngine
-from drivennet.simulation.memory import Memory, Signals
-from drivennet.simulation.product import aligned_zeros
-from drivennet.simulation.recording import Recorder
+from drivennet.simulation.measures.divergence import DivergenceWatch
+from drivennet.simulation.measures.memory_curve import Memory, Signals
+from drivennet.simulation.measures.recording import Recorder
+from drivennet.simulation.measures.spectral_radius import SNAPSHOTS, SpectralRadius
 from drivennet.simulation.settings import MEMORY_MEASURES, DivergenceError, Point, Settings
-from drivennet.simulation.spectrum import SNAPSHOTS, SpectralRadius
 from drivennet.simulation.streams import Stream, generator
-from drivennet.simulation.team import Team
-from drivennet.simulation.weights import PackedMatrix, draw_matrix
+from drivennet.simulation.transfer_table import curve_of
 
 Outcome = dict[str, np.ndarray] | DivergenceError
 

@@ -9,11 +9,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.simulation import budget
 from drivennet.simulation.dataset import build_dataset
+from drivennet.simulation.machine import memory_budget
+from drivennet.simulation.machine.team import available_cores, map_on_threads
 from drivennet.simulation.network import Outcome, run_network
 from drivennet.simulation.settings import check_points, make_settings
-from drivennet.simulation.team import available_cores, map_on_threads
 from drivennet.simulation.validation import parameter_axis, whole_number
 
 
@@ -133,9 +133,11 @@ def simulate(
         directions=directions,
     )
     points = list(product(g_axis.ravel().tolist(), sigma_axis.ravel().tolist()))
-    budget.check_memory(settings, len(points))
+    memory_budget.check_memory(settings, len(points))
     check_points(settings, points)
-    side_by_side = min(budget.networks_at_once(settings, len(points), threads), settings.networks)
+    side_by_side = min(
+        memory_budget.networks_at_once(settings, len(points), threads), settings.networks
+    )
 
     def run(index: int, stop: threading.Event) -> list[Outcome]:
         outcomes = run_network(settings, index, points, threads // side_by_side, stop)

@@ -5,8 +5,8 @@ The audit replaces them, one at a time, to show that it catches a faulty simulat
 
 import math
 
-from drivennet.simulation.curves import Curve
-from drivennet.simulation.weights import PackedMatrix
+from drivennet.simulation.engines.weights import PackedMatrix
+from drivennet.simulation.transfer_table import Curve
 
 
 def noise_amplitude(sigma: float, dt: float) -> float:

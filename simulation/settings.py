@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
-from drivennet.simulation.curves import curve_of
+from drivennet.simulation.transfer_table import curve_of
 from drivennet.simulation.validation import (
     choice,
     parameter_axis,

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivennet.simulation.compiled import kernel
-from drivennet.simulation.curves import Curve, evaluate
-from drivennet.simulation.product import Operands, add_products, encode
-from drivennet.simulation.sums import mean_product
+from drivennet.simulation.engines.product import Operands, add_products, encode
+from drivennet.simulation.machine.compiled import kernel
+from drivennet.simulation.measures.sums import mean_product
+from drivennet.simulation.transfer_table import Curve, evaluate
 
 # What is logged for every point and step; the state is taken at the start of the step.
 SQUARE, SQUARED_INPUT, OVERLAP, SQUARED_SLOPE, GROWTH = range(5)

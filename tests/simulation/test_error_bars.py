@@ -5,10 +5,10 @@ import pytest
 from scipy import signal, stats
 
 from drivennet.simulation.jacobian import coupling_matrix
+from drivennet.simulation.measures.statistics import combine_networks, time_average
 from drivennet.simulation.network import run_network
 from drivennet.simulation.run import simulate
 from drivennet.simulation.settings import make_settings
-from drivennet.simulation.statistics import combine_networks, time_average
 
 
 def assert_calibrated(errors, stderrs):

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from drivennet.simulation import free_memory
+from drivennet.simulation.machine import free_memory
 
 GB = 10**9
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from drivennet.simulation.jacobian import coupling_matrix, jacobian_eigenvalues
+from drivennet.simulation.measures.statistics import independent_mean
 from drivennet.simulation.network import run_network
 from drivennet.simulation.run import simulate
 from drivennet.simulation.settings import make_settings
-from drivennet.simulation.statistics import independent_mean
 
 N = 40
 WEIGHTS = np.random.default_rng(0).standard_normal((N, N)) / N**0.5

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from drivennet.simulation.matrix_free import MatrixFreeEngine
+from drivennet.simulation.engines.matrix_free import MatrixFreeEngine
+from drivennet.simulation.engines.product import encode
+from drivennet.simulation.machine.team import Team
 from drivennet.simulation.network import run_network
-from drivennet.simulation.product import encode
 from drivennet.simulation.run import simulate
 from drivennet.simulation.settings import make_settings
-from drivennet.simulation.team import Team
 
 
 def multiply(engine, vector):

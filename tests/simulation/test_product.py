@@ -11,12 +11,12 @@ import sympy as sp
 from scipy import stats
 
 from drivennet.derivations.model.transfer import X, as_transfer
-from drivennet.simulation.curves import curve_of
-from drivennet.simulation.dense import DenseEngine
+from drivennet.simulation.engines.dense import DenseEngine
+from drivennet.simulation.engines.product import encode
+from drivennet.simulation.engines.weights import PackedMatrix, draw_matrix, rounded_quantiles
 from drivennet.simulation.jacobian import coupling_matrix
-from drivennet.simulation.product import encode
-from drivennet.simulation.team import Team
-from drivennet.simulation.weights import PackedMatrix, draw_matrix, rounded_quantiles
+from drivennet.simulation.machine.team import Team
+from drivennet.simulation.transfer_table import curve_of
 
 
 def multiply(engine, vectors):

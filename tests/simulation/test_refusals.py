@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
-from drivennet.simulation import budget
+from drivennet.simulation.machine import memory_budget
 from drivennet.simulation.network import run_network
 from drivennet.simulation.run import simulate
 from drivennet.simulation.settings import DivergenceError, make_settings
@@ -75,14 +75,14 @@ def test_numbers_are_taken_in_any_of_their_usual_types():
 
 
 def test_what_is_said_to_fit_does_fit(monkeypatch):
-    monkeypatch.setattr(budget, "available_bytes", lambda: 2e9)
+    monkeypatch.setattr(memory_budget, "available_bytes", lambda: 2e9)
     with pytest.raises(ParameterError, match=r"would need 10\.\d GB, and 2 GB are") as caught:
         simulate(2, 0.5, n=100_000, duration=100, engine="dense")
     n, time = re.search(r"fit: n=(\d+); or .* for ([\d.]+) time", str(caught.value)).groups()
     assert 40_000 < int(n) < (2e9) ** 0.5
-    budget.check_memory(make_settings(n=int(n), duration=100, engine="dense"), 1)
+    memory_budget.check_memory(make_settings(n=int(n), duration=100, engine="dense"), 1)
     free = make_settings(n=100_000, duration=float(time), transient=0, dt=0.1, engine="matrix-free")
-    budget.check_memory(free, 1)
+    memory_budget.check_memory(free, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 import drivennet as dn
-from drivennet.simulation import sweep_file, sweep_workers
+from drivennet.simulation.sweep import file, workers
 
 
 @pytest.fixture
@@ -9,7 +9,7 @@ def out(tmp_path, monkeypatch):
     """The path of a sweep, alone in its folder, with a rescue folder of its own."""
     for folder in ("results", "cache"):
         (tmp_path / folder).mkdir()
-    monkeypatch.setattr(sweep_file, "cache_directory", lambda: tmp_path / "cache")
+    monkeypatch.setattr(file, "cache_directory", lambda: tmp_path / "cache")
     return tmp_path / "results" / "sweep.nc"
 
 
@@ -24,7 +24,7 @@ def small():
 @pytest.fixture
 def batches(monkeypatch):
     """Lists the batches that run. Set ``before`` to act before each, given how many have run."""
-    original = sweep_workers.run_network
+    original = workers.run_network
 
     class Batches(list):
         def before(self, count):
@@ -45,5 +45,5 @@ def batches(monkeypatch):
         seen.append((network, tuple(points)))
         return original(settings, network, points, *rest)
 
-    monkeypatch.setattr(sweep_workers, "run_network", run_network)
+    monkeypatch.setattr(workers, "run_network", run_network)
     return seen

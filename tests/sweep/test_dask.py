@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import drivennet as dn
-from drivennet.simulation import sweep as sweep_module
-from drivennet.simulation import sweep_workers
+from drivennet.simulation.sweep import run as sweep_module
+from drivennet.simulation.sweep import workers
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -87,7 +87,7 @@ def fragile():
 
 def fatal_at_first(deaths, tally):
     """Takes the place of the task, and ends its worker the first so many times."""
-    task = sweep_workers._on_worker
+    task = workers._on_worker
 
     def dying(*arguments):
         if len(list(tally.iterdir())) < deaths:
@@ -100,14 +100,14 @@ def fatal_at_first(deaths, tally):
 
 def test_a_batch_that_dask_gave_up_is_submitted_again(small, fragile, tmp_path, monkeypatch):
     expected = small()
-    monkeypatch.setattr(sweep_workers, "_on_worker", fatal_at_first(2, tmp_path))
+    monkeypatch.setattr(workers, "_on_worker", fatal_at_first(2, tmp_path))
     xr.testing.assert_identical(small(client=fragile), expected)
     assert len(list(tmp_path.iterdir())) == 2
 
 
 def test_resubmitting_ends_and_names_the_causes(small, fragile, tmp_path, monkeypatch):
-    monkeypatch.setattr(sweep_workers, "_on_worker", fatal_at_first(100, tmp_path))
-    monkeypatch.setattr(sweep_workers, "_RESUBMISSIONS", 1)
+    monkeypatch.setattr(workers, "_on_worker", fatal_at_first(100, tmp_path))
+    monkeypatch.setattr(workers, "_RESUBMISSIONS", 1)
     with pytest.raises(dn.DrivennetError, match=r"walltime or been pre-empted.*memory"):
         small(client=fragile, networks=1, batch=6)
     assert len(list(tmp_path.iterdir())) == 2

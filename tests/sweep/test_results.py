@@ -6,8 +6,8 @@ import xarray as xr
 
 import drivennet as dn
 from drivennet.derivations.model.errors import DrivennetError
-from drivennet.simulation import sweep_workers
 from drivennet.simulation.dataset import arguments_of
+from drivennet.simulation.sweep import workers
 
 
 @pytest.mark.parametrize(
@@ -66,14 +66,14 @@ def test_a_silent_network_has_no_curvature(small):
 
 
 def test_a_point_that_cannot_be_measured_spares_its_batch(small, monkeypatch):
-    expected, original = small(), sweep_workers.run_network
+    expected, original = small(), workers.run_network
 
     def run_network(settings, network, points, *rest):
         if (1.0, 0.3) in points:
             raise DrivennetError("lost in rounding")
         return original(settings, network, points, *rest)
 
-    monkeypatch.setattr(sweep_workers, "run_network", run_network)
+    monkeypatch.setattr(workers, "run_network", run_network)
     result = small()
     assert result.simulation_note.sel(g=1.0, sigma=0.3) == "lost in rounding"
     assert (result.variance == expected.variance).sum() == 5

@@ -16,7 +16,7 @@ import xarray as xr
 
 import drivennet as dn
 from drivennet import _sweep
-from drivennet.simulation import sweep_file
+from drivennet.simulation.sweep import file
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and file locks")
 
@@ -74,7 +74,7 @@ def test_a_full_disk(small, out, batches, monkeypatch, is_cache_full_too):
     xr.testing.assert_identical(small(out=out.rename(out.with_name("moved.nc"))), expected)
     repeated = {batch for batch in batches if batches.count(batch) > 1}
     assert not repeated & set(batches[:2]) and bool(repeated) == is_cache_full_too
-    assert not list(sweep_file.cache_directory().iterdir())
+    assert not list(file.cache_directory().iterdir())
 
 
 @posix_only

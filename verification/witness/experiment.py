@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.simulation.budget import check_memory
+from drivennet.simulation.machine.memory_budget import check_memory
 from drivennet.simulation.network import run_network
 from drivennet.simulation.settings import check_points, make_settings
 from drivennet.verification.witness.faults import Fault, planted

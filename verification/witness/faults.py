@@ -10,8 +10,8 @@ from unittest import mock
 import numpy as np
 
 from drivennet.simulation import seams
-from drivennet.simulation.curves import Curve
-from drivennet.simulation.weights import PackedMatrix
+from drivennet.simulation.engines.weights import PackedMatrix
+from drivennet.simulation.transfer_table import Curve
 
 _true_noise_amplitude = seams.noise_amplitude
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.linalg import eigs
 
 from drivennet.simulation import seams
-from drivennet.simulation.curves import curve_of
-from drivennet.simulation.weights import draw_matrix
+from drivennet.simulation.engines.weights import draw_matrix
+from drivennet.simulation.transfer_table import curve_of
 from drivennet.verification.witness.experiment import Recording, Samples
 
 READOUT_FRACTIONS = (1 / 32, 1 / 4, 1.0)

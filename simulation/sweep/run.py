@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.simulation import budget
+from drivennet.simulation.machine import memory_budget
+from drivennet.simulation.machine.team import available_cores
 from drivennet.simulation.settings import check_points, make_settings
-from drivennet.simulation.sweep_file import LEFT_ALONE, SweepFile, read_rescued
-from drivennet.simulation.sweep_results import Batch, Outcome, SweepResults
-from drivennet.simulation.sweep_workers import connected, run_locally, run_on_dask
-from drivennet.simulation.team import available_cores
+from drivennet.simulation.sweep.file import LEFT_ALONE, SweepFile, read_rescued
+from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults
+from drivennet.simulation.sweep.workers import connected, run_locally, run_on_dask
 from drivennet.simulation.validation import parameter_axis, whole_number
 
 # After each save we pause this many times as long, so that saving takes a fifth of a core at most.
@@ -60,7 +60,7 @@ def run_sweep(
                 return stored
         if not results.status.all():
             if client is None:
-                budget.check_memory(settings, len(results.points))
+                memory_budget.check_memory(settings, len(results.points))
             check_points(settings, results.points)
             if client is not None:
                 client = stack.enter_context(connected(client))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from drivennet.simulation.product import Operands, add_products
+from drivennet.simulation.engines.product import Operands, add_products
+from drivennet.simulation.engines.weights import PackedMatrix
+from drivennet.simulation.machine.team import Team
 from drivennet.simulation.stepping import Batch, take_steps
-from drivennet.simulation.team import Team
-from drivennet.simulation.weights import PackedMatrix
 
 # Bytes of weights times vectors. Below this a product takes some 100 microseconds: too little to
 # repay waking a thread, and little enough that Ctrl-C can wait for a whole chunk of steps.

@@ -12,11 +12,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drivennet.simulation.compiled import kernel
-from drivennet.simulation.intrinsics import take_ticket
-from drivennet.simulation.product import Operands, padded
-from drivennet.simulation.sums import mean_product
-from drivennet.simulation.team import Team
+from drivennet.simulation.engines.product import Operands, padded
+from drivennet.simulation.machine.compiled import kernel
+from drivennet.simulation.machine.intrinsics import take_ticket
+from drivennet.simulation.machine.team import Team
+from drivennet.simulation.measures.sums import mean_product
 
 # A new part below this share of the squared length is the rounding of the factorisation.
 _DEPENDENT = 1e-12

@@ -14,8 +14,8 @@ from drivennet.derivations.model.cache import import_source
 from drivennet.derivations.model.machine_code import c_function
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.derivations.model.transfer.scalar_source import function_source
-from drivennet.simulation.compiled import kernel
-from drivennet.simulation.intrinsics import call_address, multiply_add
+from drivennet.simulation.machine.compiled import kernel
+from drivennet.simulation.machine.intrinsics import call_address, multiply_add
 
 _CELLS_PER_UNIT = 32
 _CELLS_PER_SIDE = 1024

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from drivennet.simulation.compiled import kernel
-from drivennet.simulation.intrinsics import PANEL_ROWS
-from drivennet.simulation.product import aligned_zeros, padded
+from drivennet.simulation.engines.product import aligned_zeros, padded
+from drivennet.simulation.machine.compiled import kernel
+from drivennet.simulation.machine.intrinsics import PANEL_ROWS
 from drivennet.simulation.streams import Stream, generator
 
 _QUANTILES = 2**16

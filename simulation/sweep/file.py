@@ -20,7 +20,7 @@ from drivennet.derivations.model.cache import cache_directory
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.files import write_atomically
 from drivennet.simulation.settings import FORMAT
-from drivennet.simulation.sweep_results import identity
+from drivennet.simulation.sweep.results import identity
 from drivennet.simulation.validation import refusal
 
 # Every later format must keep this wording, so that this release can tell a newer file.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from drivennet.simulation.curves import curve_of
-from drivennet.simulation.dense import DenseEngine
-from drivennet.simulation.estimators import Chunk, block_edges
-from drivennet.simulation.product import encode
+from drivennet.simulation.engines.dense import DenseEngine
+from drivennet.simulation.engines.product import encode
+from drivennet.simulation.measures.blocks import Chunk, block_edges
+from drivennet.simulation.measures.statistics import Estimate, time_average
 from drivennet.simulation.settings import Settings
-from drivennet.simulation.statistics import Estimate, time_average
+from drivennet.simulation.transfer_table import curve_of
 
 SNAPSHOTS = 8
 # Growth is counted over the second half. By then a mode 1% below the largest has faded sevenfold,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drivennet.simulation.estimators import Chunk
+from drivennet.simulation.measures.blocks import Chunk
 from drivennet.simulation.settings import Settings
 
 

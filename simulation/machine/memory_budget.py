@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.simulation.estimators import BLOCKS, origin_spacing
-from drivennet.simulation.free_memory import available_bytes
-from drivennet.simulation.product import padded
+from drivennet.simulation.engines.product import padded
+from drivennet.simulation.machine.free_memory import available_bytes
+from drivennet.simulation.measures.blocks import BLOCKS, origin_spacing
 from drivennet.simulation.settings import MEMORY_MEASURES, Settings, dense_only
 
 # Beyond this many points a product gets no cheaper per point.

@@ -12,7 +12,7 @@ import xarray as xr
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.simulation.dataset import build_dataset
-from drivennet.simulation.free_memory import available_bytes
+from drivennet.simulation.machine.free_memory import available_bytes
 from drivennet.simulation.settings import LAGGED_MEASURES, Settings
 
 PENDING, FINISHED, FAILED = 0, 1, 2

@@ -10,12 +10,12 @@ from functools import partial
 from typing import Any
 
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
-from drivennet.simulation import budget
-from drivennet.simulation.budget import networks_at_once
+from drivennet.simulation.machine import memory_budget
+from drivennet.simulation.machine.memory_budget import networks_at_once
+from drivennet.simulation.machine.team import map_on_threads
 from drivennet.simulation.network import run_network
 from drivennet.simulation.settings import Point, Settings
-from drivennet.simulation.sweep_results import Batch, Outcome, SweepResults
-from drivennet.simulation.team import map_on_threads
+from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults
 from drivennet.simulation.validation import refusal
 
 Keep = Callable[[Batch, Sequence[Outcome]], None]
@@ -46,7 +46,7 @@ def run_points(
 def _plan(results: SweepResults, batch: int | None, workers: int) -> list[Batch]:
     """Large batches are fastest, but every worker should have one."""
     pending = results.status.size - results.done
-    size = batch or min(budget.batch_size(results.settings), -(-pending // workers))
+    size = batch or min(memory_budget.batch_size(results.settings), -(-pending // workers))
     return results.batches(size)
 
 
@@ -110,7 +110,7 @@ def _on_worker(
             f"a worker has drivennet {installed} and this process {release}; install the same"
         )
     try:
-        budget.check_memory(settings, len(points))
+        memory_budget.check_memory(settings, len(points))
     except ParameterError as error:
         raise ParameterError(
             f"on a worker, {error}. Or give the workers more memory, or lower batch=; {_RESUME}"

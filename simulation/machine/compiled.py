@@ -7,7 +7,7 @@ from typing import Any
 from drivennet.derivations.model import cache, machine_code
 
 # A kernel holds the code and the constants of those that it calls, in whichever file.
-_DIGEST = cache.digest_of_source(Path(__file__).parent, Path(cache.__file__).parent)
+_DIGEST = cache.digest_of_source(Path(__file__).parents[1], Path(cache.__file__).parent)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 

@@ -5,14 +5,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from drivennet.simulation import stepping
-from drivennet.simulation.settings import Settings
-from drivennet.simulation.statistics import (
+from drivennet.simulation.measures.statistics import (
     Estimate,
     mean_and_residuals,
     series_stderr,
     time_average,
 )
-from drivennet.simulation.sums import add_displacements, mean_product
+from drivennet.simulation.measures.sums import add_displacements, mean_product
+from drivennet.simulation.settings import Settings
 
 # The measured time is cut into this many blocks, whose scatter gives the error bars.
 BLOCKS = 32

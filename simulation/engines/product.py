@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from drivennet.simulation.compiled import kernel
-from drivennet.simulation.intrinsics import (
+from drivennet.simulation.machine.compiled import kernel
+from drivennet.simulation.machine.intrinsics import (
     BLOCK_COLUMNS,
     PANEL_ROWS,
     add_block_1,

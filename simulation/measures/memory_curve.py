@@ -14,12 +14,12 @@ from collections import deque
 import numpy as np
 
 from drivennet.simulation import stepping
-from drivennet.simulation.estimators import Averages, Chunk, StaticVariance, block_edges
-from drivennet.simulation.intrinsics import PANEL_ROWS
-from drivennet.simulation.product import add_products, aligned_zeros, padded
+from drivennet.simulation.engines.product import add_products, aligned_zeros, padded
+from drivennet.simulation.machine.intrinsics import PANEL_ROWS
+from drivennet.simulation.measures.blocks import Averages, Chunk, StaticVariance, block_edges
+from drivennet.simulation.measures.statistics import Estimate, independent_mean, series_stderr
+from drivennet.simulation.measures.sums import fold_block, pack_states, project_noise
 from drivennet.simulation.settings import Settings
-from drivennet.simulation.statistics import Estimate, independent_mean, series_stderr
-from drivennet.simulation.sums import fold_block, pack_states, project_noise
 
 # Each block costs a pass over all the correlations, and 16 lose only a sixteenth of the pairs.
 _BLOCKS_MERGED = 2

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drivennet.simulation.compiled import kernel, summing_kernel
-from drivennet.simulation.intrinsics import PANEL_ROWS
+from drivennet.simulation.machine.compiled import kernel, summing_kernel
+from drivennet.simulation.machine.intrinsics import PANEL_ROWS
 
 
 @summing_kernel

@@ -1,0 +1,1 @@
+"""The computer's side: its memory, its threads, and compiling for it."""

@@ -1,0 +1,1 @@
+"""What is measured while a network runs, and its error bars."""
