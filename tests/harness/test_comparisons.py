@@ -6,7 +6,8 @@ import mpmath
 import pytest
 import sympy as sp
 
-from drivennet.verification.harness import evidence, symbolic
+from drivennet.verification.comparisons import symbolic
+from drivennet.verification.harness import evidence
 from drivennet.verification.harness.evidence import Mismatch, Undecided
 
 x, y = sp.symbols("x y", real=True)

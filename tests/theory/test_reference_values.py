@@ -9,7 +9,9 @@ import pytest
 import drivennet as dn
 
 TANH = json.loads(Path(__file__).with_name("tanh_values.json").read_text())
-OTHERS = json.loads(files("drivennet.verification").joinpath("transfer_values.json").read_text())
+OTHERS = json.loads(
+    files("drivennet.verification.oracles").joinpath("transfer_values.json").read_text()
+)
 
 
 def entries(*groups):

@@ -4,7 +4,8 @@ import pytest
 
 import drivennet as dn
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.verification.witness import designs, sites
+from drivennet.verification.points import sites
+from drivennet.verification.witness import designs
 
 
 @pytest.mark.parametrize("text", ["tanh", "x/(1+abs(x))", "atan(x)"])

@@ -7,11 +7,8 @@ from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import E0, c0, c_of, g, sigma, tau
 from drivennet.numerics import theory
-from drivennet.verification.harness.evaluation import stationary_values, value_of
-from drivennet.verification.harness.evidence import note
-from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.witness import designs, predictions
-from drivennet.verification.witness.comparisons import (
+from drivennet.verification.comparisons.evaluation import stationary_values, value_of
+from drivennet.verification.comparisons.simulated import (
     across_transition,
     expect_overlap,
     expect_sign_of,
@@ -19,9 +16,12 @@ from drivennet.verification.witness.comparisons import (
     expect_value,
     in_regime,
 )
+from drivennet.verification.harness.evidence import note
+from drivennet.verification.harness.variants import in_part, replacing, scaled
+from drivennet.verification.points.sites import CHAOTIC, CRITICAL, EXPANSIVE, points_in
+from drivennet.verification.witness import designs, predictions
 from drivennet.verification.witness.declaration import off_by, witnessed
 from drivennet.verification.witness.measurement import measured
-from drivennet.verification.witness.sites import CHAOTIC, CRITICAL, EXPANSIVE, points_in
 
 MEAN_SLOPE = {
     "the mean slope for its root mean square": replacing(f(SLOPE, c0, c0), Mean(SLOPE, c0) ** 2)

@@ -10,18 +10,18 @@ from scipy.optimize import brentq, minimize_scalar
 from drivennet.derivations.chapters.claims.memory import g_opt
 from drivennet.derivations.language.notation import M, g, g_c, g_nec, sigma, tau_inf
 from drivennet.numerics import theory
-from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evidence import expect_close, expect_true, note
-from drivennet.verification.harness.options import options
-from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.relations import (
+from drivennet.verification.comparisons.relations import (
     evaluate,
     expect_equation,
     expect_inequality,
     expect_less,
 )
-from drivennet.verification.sample_states import (
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_close, expect_true, note
+from drivennet.verification.harness.options import options
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import in_part, replacing, scaled
+from drivennet.verification.points.states import (
     ACCURACY,
     BOUNDARIES,
     DIFFERENCES,

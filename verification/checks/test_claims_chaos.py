@@ -23,6 +23,12 @@ from drivennet.derivations.language.notation import (
     x,
 )
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.relations import (
+    evaluate,
+    expect_equation,
+    expect_inequality,
+    point_of,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     NotApplicable,
@@ -34,13 +40,7 @@ from drivennet.verification.harness.evidence import (
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.relations import (
-    evaluate,
-    expect_equation,
-    expect_inequality,
-    point_of,
-)
-from drivennet.verification.sample_states import (
+from drivennet.verification.points.states import (
     ACCURACY,
     DIFFERENCES,
     STEP,

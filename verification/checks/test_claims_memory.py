@@ -9,15 +9,12 @@ from scipy.optimize import brentq
 from drivennet.derivations.chapters.claims.memory import a_c, a_nec, c_c, c_nec
 from drivennet.derivations.language.notation import a, c0, g, m, m_net, sigma, tau
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.relations import expect_equation, expect_less
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import note
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import replacing
-from drivennet.verification.relations import (
-    expect_equation,
-    expect_less,
-)
-from drivennet.verification.sample_states import (
+from drivennet.verification.points.states import (
     ACCURACY,
     BOUNDARIES,
     DIFFERENCES,

@@ -10,7 +10,11 @@ from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_at_most, expect_relatively_close, note
 from drivennet.verification.harness.variants import in_part, replacing
-from drivennet.verification.readout_law import equivalent_network, predicted_memory, ridge_memory
+from drivennet.verification.oracles.readout_law import (
+    equivalent_network,
+    predicted_memory,
+    ridge_memory,
+)
 
 POINT, LAGS, FRACTIONS = (1.2, 0.7), (0.25, 1, 3), (0.1, 0.25, 0.5, 1.0)
 

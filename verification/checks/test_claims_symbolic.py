@@ -20,9 +20,13 @@ from drivennet.derivations.language.notation import (
     tau,
     tau_inf,
 )
+from drivennet.verification.comparisons.symbolic import (
+    expect_equal,
+    expect_same_statement,
+    expect_zero,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
-from drivennet.verification.harness.symbolic import expect_equal, expect_same_statement, expect_zero
 from drivennet.verification.harness.variants import in_part, right_side, scaled
 from drivennet.verification.wrong_variants import (
     changing,

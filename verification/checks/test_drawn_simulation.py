@@ -4,17 +4,17 @@ import hypothesis
 from hypothesis import strategies as st
 
 from drivennet.derivations.language.notation import E0, sigma
-from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.variants import replacing, scaled
-from drivennet.verification.witness import designs
-from drivennet.verification.witness.comparisons import (
+from drivennet.verification.comparisons.simulated import (
     expect_autocorrelation,
     expect_value,
     expect_variance,
 )
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import replacing, scaled
+from drivennet.verification.points.sites import input_strength, is_observable, sites
+from drivennet.verification.witness import designs
 from drivennet.verification.witness.declaration import witnessed
 from drivennet.verification.witness.experiment import Point
-from drivennet.verification.witness.sites import input_strength, is_observable, sites
 
 
 def at_drawn_points(transfer, compare):

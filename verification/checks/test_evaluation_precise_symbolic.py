@@ -6,8 +6,8 @@ from drivennet.derivations import ledger
 from drivennet.derivations.chapters.evaluation.precise import Psi, W_inf, zeta
 from drivennet.derivations.language.algebra import equation, residual, substituted
 from drivennet.derivations.language.notation import E, W, c, c0, c_of, psi, tau
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 

@@ -41,9 +41,9 @@ from drivennet.derivations.language.notation import (
     tau,
     x,
 )
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 known = ledger.statement

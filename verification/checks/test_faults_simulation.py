@@ -3,9 +3,9 @@
 from functools import partial
 
 from drivennet.derivations import ledger
+from drivennet.verification.comparisons.simulated import expect_value, expect_variance
 from drivennet.verification.harness.evidence import expect_rejected
 from drivennet.verification.witness import designs, faults
-from drivennet.verification.witness.comparisons import expect_value, expect_variance
 from drivennet.verification.witness.declaration import witnessed
 
 

@@ -14,6 +14,12 @@ from drivennet.derivations.language.means import VALUE, Mean, f
 from drivennet.derivations.language.notation import E0, M, c, c0, g, k_inf, q, tau
 from drivennet.derivations.model.transfer import X, as_transfer
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.relations import (
+    evaluate,
+    expect_equation,
+    expect_inequality,
+    expect_rate,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     NotApplicable,
@@ -23,14 +29,8 @@ from drivennet.verification.harness.evidence import (
     note,
 )
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.relations import (
-    evaluate,
-    expect_equation,
-    expect_inequality,
-    expect_rate,
-)
-from drivennet.verification.sample_states import at_transition, sample_states
-from drivennet.verification.shooting import binding_rate
+from drivennet.verification.oracles.shooting import binding_rate
+from drivennet.verification.points.states import at_transition, sample_states
 from drivennet.verification.wrong_variants import (
     FACTORISED,
     NO_HILL,
@@ -289,7 +289,9 @@ def known_check(step, name, tolerance=2e-9):
         """The theory matches values from a separate implementation, for erf, hard tanh, a
         shifted tanh and relu."""
         known = json.loads(
-            resources.files("drivennet.verification").joinpath("transfer_values.json").read_bytes()
+            resources.files("drivennet.verification.oracles")
+            .joinpath("transfer_values.json")
+            .read_bytes()
         )
         for row in known["points"] + known["boundaries"]:
             if name in row:

@@ -8,9 +8,10 @@ from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.notation import c0, g, k_inf, q
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
+from drivennet.verification.comparisons import simulated
 from drivennet.verification.harness.evidence import expect_true, note
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.witness import comparisons, designs
+from drivennet.verification.witness import designs
 from drivennet.verification.witness.declaration import off_by, off_by_percent, witnessed
 from drivennet.verification.witness.designs import memory, replicas, survey
 from drivennet.verification.witness.measurement import measured
@@ -22,19 +23,19 @@ NO_STATIC_PART = {"the formula without the static part": replacing(q, 0)}
 @general("general_variance_condition", survey, rejects=off_by_percent(5, "a variance", c0))
 def test_variance(statement, transfer):
     """Simulated networks have this variance in every regime, with and without input."""
-    comparisons.expect_variance(statement, survey(transfer))
+    simulated.expect_variance(statement, survey(transfer))
 
 
 @general("static_variance", survey, rejects=off_by_percent(30, "a static part"))
 def test_static_part(statement, transfer):
     """The time averages of simulated units have this mean square."""
-    comparisons.expect_value(statement.rhs, survey(transfer), "static_variance")
+    simulated.expect_value(statement.rhs, survey(transfer), "static_variance")
 
 
 @general("general_lag_velocity", survey, rejects=off_by_percent(20, "a velocity"))
 def test_autocorrelation(statement, transfer):
     """The simulated autocorrelation falls to its static part at this rate."""
-    comparisons.expect_autocorrelation(statement.rhs, survey(transfer))
+    simulated.expect_autocorrelation(statement.rhs, survey(transfer))
 
 
 @general(
@@ -44,7 +45,7 @@ def test_autocorrelation(statement, transfer):
 )
 def test_exponent(statement, transfer):
     """Tangent vectors grow at this rate in every regime, with and without input."""
-    comparisons.expect_value(statement[-1].rhs, survey(transfer), "lyapunov_exponent")
+    simulated.expect_value(statement[-1].rhs, survey(transfer), "lyapunov_exponent")
 
 
 @general(
@@ -54,25 +55,25 @@ def test_exponent(statement, transfer):
 )
 def test_transition(statement, transfer):
     """The simulated exponent crosses zero at the coupling that solves the criterion."""
-    comparisons.expect_transition(statement, transfer)
+    simulated.expect_transition(statement, transfer)
 
 
 @general("general_memory_curve", memory, rejects=off_by_percent(15, "a curve") | NO_STATIC_PART)
 def test_memory_curve(statement, transfer):
     """A centred readout of simulated networks recalls their input along this curve."""
-    comparisons.expect_value(statement.rhs, memory(transfer), "memory_curve")
+    simulated.expect_value(statement.rhs, memory(transfer), "memory_curve")
 
 
 @general("general_network_memory_curve", memory, rejects={"a factor 2": scaled(2)})
 def test_network_memory_curve(statement, transfer):
     """What it recalls beyond a single unit's memory follows this curve."""
-    comparisons.expect_value(statement.rhs, memory(transfer), "network_memory_curve")
+    simulated.expect_value(statement.rhs, memory(transfer), "network_memory_curve")
 
 
 @general("general_memory_capacity", memory, rejects=off_by_percent(25, "a capacity"))
 def test_memory_capacity(statement, transfer):
     """The area under the simulated memory curve is this capacity."""
-    comparisons.expect_capacity(statement.rhs, memory(transfer), "memory_curve")
+    simulated.expect_capacity(statement.rhs, memory(transfer), "memory_curve")
 
 
 @general(
@@ -82,7 +83,7 @@ def test_memory_capacity(statement, transfer):
 )
 def test_overlap(statement, transfer):
     """Two simulated copies with the same input settle at this overlap."""
-    comparisons.expect_overlap(statement, replicas(transfer))
+    simulated.expect_overlap(statement, replicas(transfer))
 
 
 @witnessed("coexisting_states", designs.two_starts, transfer=designs.BISTABLE, scope="tanh")

@@ -26,10 +26,14 @@ from drivennet.derivations.language.notation import (
     tau,
     x,
 )
+from drivennet.verification.comparisons.symbolic import (
+    expect_equal,
+    expect_same_statement,
+    expect_zero,
+)
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_equal, expect_same_statement, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.polynomial_means import for_polynomial
+from drivennet.verification.oracles.polynomial_means import for_polynomial
 from drivennet.verification.wrong_variants import (
     FACTORISED,
     NO_HILL,

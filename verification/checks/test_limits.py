@@ -28,6 +28,14 @@ from drivennet.derivations.language.notation import (
     x,
 )
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.relations import (
+    HALVING,
+    evaluate,
+    expect_equation,
+    expect_expansion,
+    expect_rate,
+)
+from drivennet.verification.comparisons.symbolic import expect_equal
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     NotApplicable,
@@ -35,17 +43,9 @@ from drivennet.verification.harness.evidence import (
     note,
 )
 from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.symbolic import expect_equal
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.polynomial_means import for_polynomial
-from drivennet.verification.relations import (
-    HALVING,
-    evaluate,
-    expect_equation,
-    expect_expansion,
-    expect_rate,
-)
-from drivennet.verification.sample_states import ACCURACY, STEP, at_transition, tanh_values
+from drivennet.verification.oracles.polynomial_means import for_polynomial
+from drivennet.verification.points.states import ACCURACY, STEP, at_transition, tanh_values
 from drivennet.verification.wrong_variants import (
     last_term_scaled,
     wrong_terms,

@@ -10,19 +10,19 @@ from scipy.optimize import brentq
 from drivennet.derivations.chapters.limits.strong import A
 from drivennet.derivations.language.notation import c, c0, g, g_c, g_nec, lambda_max, sigma, tau_inf
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.relations import (
+    HALVING,
+    evaluate,
+    expect_expansion,
+    expect_rate,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     expect_close,
     note,
 )
 from drivennet.verification.harness.variants import in_part, scaled
-from drivennet.verification.relations import (
-    HALVING,
-    evaluate,
-    expect_expansion,
-    expect_rate,
-)
-from drivennet.verification.shooting import binding_rate
+from drivennet.verification.oracles.shooting import binding_rate
 from drivennet.verification.wrong_variants import (
     wrong_terms,
 )

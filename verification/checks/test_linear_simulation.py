@@ -2,9 +2,9 @@
 
 from drivennet.derivations.language.notation import M, c0, c_of, lambda_max, m, tau
 from drivennet.derivations.model.transfer import as_transfer
+from drivennet.verification.comparisons.simulated import expect_capacity, expect_value
 from drivennet.verification.harness.variants import in_part, scaled
 from drivennet.verification.witness import designs
-from drivennet.verification.witness.comparisons import expect_capacity, expect_value
 from drivennet.verification.witness.declaration import witnessed
 
 

@@ -20,10 +20,10 @@ from drivennet.derivations.language.fields.notation import (
     y,
 )
 from drivennet.derivations.language.notation import N, g, i, j, phi, s, sigma, t
+from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.lattice import (
+from drivennet.verification.oracles.lattice import (
     Lattice,
     cell,
     cells,
@@ -32,7 +32,7 @@ from drivennet.verification.lattice import (
     field_of,
     unknown_mean,
 )
-from drivennet.verification.lattice_comparisons import (
+from drivennet.verification.oracles.lattice.comparisons import (
     action_gradient,
     averaged_action,
     expect_auxiliary_fields_integrate_out,
@@ -43,7 +43,7 @@ from drivennet.verification.lattice_comparisons import (
     source_terms,
     swapping,
 )
-from drivennet.verification.lattice_gaussians import (
+from drivennet.verification.oracles.lattice.gaussians import (
     Process,
     gaussian_moments,
     gaussian_transform,

@@ -8,8 +8,8 @@ from drivennet.derivations.language.algebra import equation, residual, substitut
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import K, N, a, c0, g, i, s, sigma, t, t0, tau_inf, v
 from drivennet.derivations.language.notation import h as h_unit
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 HALF_THE_PULSE = {"half the pulse": replacing(PULSE, PULSE / 2)}

@@ -9,7 +9,15 @@ from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import M, c0, c_of, m, m_net, sigma, tau, tau_inf
 from drivennet.numerics.precise.arithmetic import exact
-from drivennet.verification import regimes
+from drivennet.verification.comparisons.residuals import (
+    computed,
+    expect_engines_agree,
+    expect_holds,
+    expect_vanishing,
+    number,
+    precisions,
+    stated_accuracy,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     expect_at_most,
@@ -20,17 +28,9 @@ from drivennet.verification.harness.evidence import (
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, scaled
-from drivennet.verification.regimes import DRIVEN, EVERY_KIND, examples, places
-from drivennet.verification.residuals import (
-    computed,
-    expect_engines_agree,
-    expect_holds,
-    expect_vanishing,
-    number,
-    precisions,
-    stated_accuracy,
-)
-from drivennet.verification.sample_states import states_at
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, examples, places
+from drivennet.verification.points.states import states_at
 
 MEAN_SQUARE = {
     "the mean square of the slope": replacing(Mean(SLOPE, c0), sp.sqrt(f(SLOPE, c0, c0)))

@@ -2,9 +2,9 @@
 
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import c0
+from drivennet.verification.comparisons.simulated import expect_capacity, expect_value
 from drivennet.verification.harness.variants import replacing, scaled
 from drivennet.verification.witness import designs
-from drivennet.verification.witness.comparisons import expect_capacity, expect_value
 from drivennet.verification.witness.declaration import off_by_percent, witnessed
 
 RMS_SLOPE = {

@@ -8,8 +8,8 @@ from drivennet.derivations.chapters.memory.klein_gordon import COORDINATES, k, p
 from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
 from drivennet.derivations.language.means import SLOPE, Mean
 from drivennet.derivations.language.notation import K, N, T, a, c0, g, s, sigma, t, t0, tau
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import replacing, right_side, scaled
 
 EVERYWHERE = (-sp.oo, sp.oo)

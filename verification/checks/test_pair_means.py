@@ -6,15 +6,15 @@ from hypothesis import strategies as st
 from drivennet.derivations.language.mean_forms import COVARIANCE
 from drivennet.derivations.language.notation import c, c0, x
 from drivennet.derivations.model.transfer import as_transfer
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.relations import expect_equation
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evaluation import value_of
 from drivennet.verification.harness.evidence import expect_close
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, scaled
-from drivennet.verification.polynomial_means import for_polynomial
-from drivennet.verification.relations import expect_equation
+from drivennet.verification.oracles.polynomial_means import for_polynomial
 
 DOUBLED = {"a factor 2": in_part(1, scaled(2))}
 y = sp.Symbol("y", real=True)

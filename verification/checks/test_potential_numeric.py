@@ -13,20 +13,20 @@ from drivennet.derivations.language.notation import c, c0, c_of, g, sigma, tau, 
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
-from drivennet.verification import regimes
-from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evaluation import value_of
-from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
-from drivennet.verification.harness.options import options
-from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
-from drivennet.verification.residuals import (
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.residuals import (
     expect_engines_agree,
     expect_holds,
     expect_vanishing,
     number,
 )
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
+from drivennet.verification.harness.options import options
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import in_part, replacing, scaled
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
 
 SLIGHTLY_STRONGER = {"a coupling too strong by 1e-4": replacing(g, g * sp.Rational(10001, 10000))}
 LAGS = st.floats(0.3, 6)

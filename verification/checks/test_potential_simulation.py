@@ -4,9 +4,9 @@ import sympy as sp
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.notation import c, c0, c_of, tau
+from drivennet.verification.comparisons.simulated import expect_autocorrelation, expect_variance
 from drivennet.verification.harness.variants import scaled
 from drivennet.verification.witness import designs
-from drivennet.verification.witness.comparisons import expect_autocorrelation, expect_variance
 from drivennet.verification.witness.declaration import off_by_percent, witnessed
 
 

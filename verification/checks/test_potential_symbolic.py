@@ -23,11 +23,11 @@ from drivennet.derivations.language.notation import (
     tau,
     x,
 )
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.polynomial_means import for_polynomial
+from drivennet.verification.oracles.polynomial_means import for_polynomial
 
 KICK = sp.DiracDelta(tau)
 HALF_THE_KICK = {"a kick without its factor 2": replacing(KICK, KICK / 2)}

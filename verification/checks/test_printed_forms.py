@@ -3,9 +3,9 @@
 import pytest
 
 from drivennet.derivations import ledger
+from drivennet.verification.comparisons.symbolic import expect_same_statement
 from drivennet.verification.harness.checks import Check
 from drivennet.verification.harness.evidence import expect_rejected
-from drivennet.verification.harness.symbolic import expect_same_statement
 
 
 def differs_from_print(step):

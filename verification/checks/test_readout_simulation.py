@@ -6,10 +6,10 @@ import numpy as np
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.notation import tau
-from drivennet.verification.harness.evaluation import stationary_values, value_of
+from drivennet.verification.comparisons.evaluation import stationary_values, value_of
 from drivennet.verification.harness.evidence import note
 from drivennet.verification.harness.variants import in_part, scaled
-from drivennet.verification.readout_law import predicted_memory
+from drivennet.verification.oracles.readout_law import predicted_memory
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.declaration import witnessed
 from drivennet.verification.witness.laboratory import laboratory

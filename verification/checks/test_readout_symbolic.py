@@ -8,15 +8,12 @@ from drivennet.derivations.chapters.response.readout import covariance
 from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.fields.notation import Average, Kind, d_tau, x, z
 from drivennet.derivations.language.notation import N, c0, i, j, s, sigma, t, t0, tau
+from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, scaled
-from drivennet.verification.lattice import Lattice, cell, cells, unknown_mean
-from drivennet.verification.lattice_comparisons import (
-    swapping,
-    with_signal,
-)
-from drivennet.verification.lattice_gaussians import noises
+from drivennet.verification.oracles.lattice import Lattice, cell, cells, unknown_mean
+from drivennet.verification.oracles.lattice.comparisons import swapping, with_signal
+from drivennet.verification.oracles.lattice.gaussians import noises
 
 
 def directed(weights):

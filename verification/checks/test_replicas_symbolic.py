@@ -24,8 +24,8 @@ from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import c0, c12, g, j, phi, s, sigma, t
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.lattice import Lattice, expect_identity, field_of, unknown_mean
-from drivennet.verification.lattice_comparisons import (
+from drivennet.verification.oracles.lattice import Lattice, expect_identity, field_of, unknown_mean
+from drivennet.verification.oracles.lattice.comparisons import (
     expect_auxiliary_fields_integrate_out,
     expect_coupling_average,
     expect_relative_order,
@@ -33,7 +33,7 @@ from drivennet.verification.lattice_comparisons import (
     source_terms,
     two_mode_lattice,
 )
-from drivennet.verification.lattice_gaussians import Process, network
+from drivennet.verification.oracles.lattice.gaussians import Process, network
 
 INDEPENDENT_INPUTS = replacing(sigma, 0)
 FIRST, SECOND = x_tilde(replica=1), x_tilde(replica=2)

@@ -24,11 +24,11 @@ from drivennet.derivations.language.fields.notation import (
 )
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import N, c0, g, h, i, j, phi, s, sigma, t, t0, v
+from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.checks import check, printed_form
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
-from drivennet.verification.harness.symbolic import expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.lattice import (
+from drivennet.verification.oracles.lattice import (
     Lattice,
     cell,
     cells,
@@ -37,14 +37,20 @@ from drivennet.verification.lattice import (
     field_of,
     unknown_mean,
 )
-from drivennet.verification.lattice_comparisons import (
+from drivennet.verification.oracles.lattice.comparisons import (
     averaged_action,
     source_terms,
     swapping,
     two_mode_lattice,
     with_signal,
 )
-from drivennet.verification.lattice_gaussians import Process, couplings, network, noises, zeroed
+from drivennet.verification.oracles.lattice.gaussians import (
+    Process,
+    couplings,
+    network,
+    noises,
+    zeroed,
+)
 
 _STATE, LINEAR, EVEN, CUBED = sp.symbols("u a_1 a_2 a_3")
 CUBIC = sp.Lambda(_STATE, LINEAR * _STATE + EVEN * _STATE**2 + CUBED * _STATE**3)

@@ -10,9 +10,15 @@ from scipy import linalg
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import E0, E, W, c, c0, c_of, g, psi, rho, tau
 from drivennet.numerics import theory
-from drivennet.verification import regimes
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.residuals import (
+    expect_engines_agree,
+    expect_holds,
+    expect_vanishing,
+    number,
+    stated_accuracy,
+)
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evaluation import value_of
 from drivennet.verification.harness.evidence import (
     expect_at_most,
     expect_close,
@@ -22,14 +28,8 @@ from drivennet.verification.harness.evidence import (
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, right_side, scaled
-from drivennet.verification.regimes import EVERY_KIND, MOVING, examples, places
-from drivennet.verification.residuals import (
-    expect_engines_agree,
-    expect_holds,
-    expect_vanishing,
-    number,
-    stated_accuracy,
-)
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
 
 CURVATURE = psi(tau).diff(tau, 2)
 HALF_THE_KINETIC_TERM = {"half the kinetic term": replacing(CURVATURE, CURVATURE / 2)}

@@ -25,11 +25,11 @@ from drivennet.derivations.language.notation import (
     t,
     tau,
 )
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.polynomial_means import for_polynomial
+from drivennet.verification.oracles.polynomial_means import for_polynomial
 
 position = c_of(tau)
 # A linear differential operator is fixed by what it does to exponentials.

@@ -12,7 +12,14 @@ from drivennet.derivations.language.notation import E0, W, c0, c_of, k_inf, psi,
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
-from drivennet.verification import regimes
+from drivennet.verification.comparisons.residuals import (
+    expect_engines_agree,
+    expect_holds,
+    expect_vanishing,
+    number,
+    precisions,
+    stated_accuracy,
+)
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
     NotApplicable,
@@ -24,16 +31,9 @@ from drivennet.verification.harness.evidence import (
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, right_side, scaled
-from drivennet.verification.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
-from drivennet.verification.residuals import (
-    expect_engines_agree,
-    expect_holds,
-    expect_vanishing,
-    number,
-    precisions,
-    stated_accuracy,
-)
-from drivennet.verification.sample_states import State, at_transition, states_at
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
+from drivennet.verification.points.states import State, at_transition, states_at
 
 LOCAL_CRITERION = {"the local instability": replacing(f(VALUE, c0, c0), c0 * f(SLOPE, c0, c0))}
 INPUTS = st.floats(0.05, 3)

@@ -18,8 +18,8 @@ from drivennet.derivations.language.notation import (
     sigma,
     tau,
 )
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.variants import replacing, right_side, scaled
 
 

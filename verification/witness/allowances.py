@@ -1,6 +1,6 @@
 """How far a finite N, dt and run may move a simulated quantity from its limit.
 
-``benchmarks/allowances.py`` measures these from simulations alone, without the theory's values.
+``calibration/allowances.py`` measures these from simulations alone, without the theory's values.
 """
 
 from typing import NamedTuple

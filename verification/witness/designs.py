@@ -8,9 +8,7 @@ from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.numerics import theory
 from drivennet.simulation.settings import largest_dt
 from drivennet.verification.harness.options import options
-from drivennet.verification.witness import faults, observers
-from drivennet.verification.witness.experiment import Experiment, Point
-from drivennet.verification.witness.sites import (
+from drivennet.verification.points.sites import (
     AUTONOMOUS,
     CHAOTIC,
     CONTRACTING,
@@ -21,6 +19,8 @@ from drivennet.verification.witness.sites import (
     points_where_large,
     sites,
 )
+from drivennet.verification.witness import faults, observers
+from drivennet.verification.witness.experiment import Experiment, Point
 
 NOT_ODD = "tanh(x + 1/2)"
 BISTABLE = "tanh(x) + 2*tanh(x)**3"

@@ -17,7 +17,7 @@ from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.notation import E0, c, c0, c_of, q, tau
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory
-from drivennet.verification.harness.evaluation import stationary_values, value_of
+from drivennet.verification.comparisons.evaluation import stationary_values, value_of
 from drivennet.verification.harness.evidence import Mismatch
 from drivennet.verification.witness.experiment import Experiment, Point
 

@@ -9,7 +9,7 @@ from drivennet.verification.witness.experiment import Experiment, Samples
 from drivennet.verification.witness.laboratory import laboratory
 from drivennet.verification.witness.measurement import student_multiple
 
-# The smallest networks are not yet asymptotic; benchmarks/allowances.py prints by how much.
+# The smallest networks are not yet asymptotic; calibration/allowances.py prints by how much.
 POWER_ALLOWANCE = 0.1
 
 # From an experiment's samples, the squared deviation by network and point.

@@ -12,8 +12,8 @@ from drivennet.derivations.language.algebra import equation, residual
 from drivennet.derivations.language.fields.algebra import in_replica
 from drivennet.derivations.language.fields.notation import Field, Kind, alpha, beta, x, x_tilde, xi
 from drivennet.derivations.language.notation import i, j, s, t
-from drivennet.verification.harness.symbolic import expect_equal, expect_zero
-from drivennet.verification.lattice import Lattice, cell, cells, dt, field_of, unaveraged
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.oracles.lattice import Lattice, cell, cells, dt, field_of, unaveraged
 
 COUPLING = Kind("J")
 

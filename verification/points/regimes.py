@@ -14,7 +14,7 @@ from drivennet.numerics import theory
 from drivennet.numerics.doubles import means
 from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
-from drivennet.verification.sample_states import State, states_at
+from drivennet.verification.points.states import State, states_at
 
 REGIMES = ("contracting", "expansive", "chaotic")
 

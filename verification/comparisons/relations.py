@@ -8,7 +8,7 @@ import sympy as sp
 
 from drivennet.derivations.language import notation
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.verification.harness.evaluation import value_of
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
 
 # Factors for a small or a large parameter, to measure a rate of convergence.

@@ -10,9 +10,9 @@ from drivennet.derivations.language.fields.algebra import in_replica, relabelled
 from drivennet.derivations.language.fields.notation import Q1, Q2, T1, T2, alpha, source, x, x_tilde
 from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0, i, j, s, t
+from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.evidence import note
-from drivennet.verification.harness.symbolic import expect_zero
-from drivennet.verification.lattice import (
+from drivennet.verification.oracles.lattice import (
     Lattice,
     Place,
     cell,
@@ -21,7 +21,7 @@ from drivennet.verification.lattice import (
     expect_identity,
     field_of,
 )
-from drivennet.verification.lattice_gaussians import (
+from drivennet.verification.oracles.lattice.gaussians import (
     COUPLING,
     Gaussian,
     Process,

@@ -19,8 +19,8 @@ from drivennet.derivations.language.fields import notation as fields
 from drivennet.derivations.language.fields.algebra import without_free_action
 from drivennet.derivations.language.fields.notation import Field, Kernel, Kind, alpha, beta, d_tau
 from drivennet.derivations.language.notation import K, N, phi, s, t
+from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.evidence import expect_true
-from drivennet.verification.harness.symbolic import expect_zero
 
 dt = sp.Symbol("dt", positive=True)
 

@@ -25,7 +25,7 @@ from drivennet.verification.harness.evidence import (
     expect_relatively_close,
 )
 from drivennet.verification.harness.options import options
-from drivennet.verification.sample_states import State
+from drivennet.verification.points.states import State
 
 # What the doubles reach in practice, for choosing the step of a difference.
 _DOUBLE_DIGITS = 13

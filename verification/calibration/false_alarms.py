@@ -1,6 +1,6 @@
 """Runs the audit on several seeds, and counts how often a right theory fails or a wrong one passes.
 
-    python benchmarks/false_alarms.py $(seq 101 120)
+    python -m drivennet.verification.calibration.false_alarms $(seq 101 120)
 
 A share is an error divided by its tolerance. It must stay below 1 for the right theory, and exceed
 1 for every wrong variant. The exit status is 1 if any seed fails.

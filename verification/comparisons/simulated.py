@@ -12,16 +12,10 @@ from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory
 from drivennet.verification.harness.evidence import NotApplicable, note
 from drivennet.verification.harness.options import options
+from drivennet.verification.points.sites import CHAOTIC, CONTRACTING, CRITICAL, EXPANSIVE, points_in
 from drivennet.verification.witness import designs, predictions
 from drivennet.verification.witness.experiment import Experiment
 from drivennet.verification.witness.measurement import Measurement, measured
-from drivennet.verification.witness.sites import (
-    CHAOTIC,
-    CONTRACTING,
-    CRITICAL,
-    EXPANSIVE,
-    points_in,
-)
 
 
 def expect_value(expression: sp.Expr, experiment: Experiment, quantity: str) -> None:

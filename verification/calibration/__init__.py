@@ -1,0 +1,1 @@
+"""Programs that measure the audit itself: its allowances, and its false alarms."""

@@ -1,0 +1,1 @@
+"""Ways to hold a statement against algebra, numbers and simulations."""

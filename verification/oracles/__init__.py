@@ -1,0 +1,1 @@
+"""Second opinions: results by methods that the theory does not use."""

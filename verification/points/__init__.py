@@ -1,0 +1,1 @@
+"""Where in the plane of g and sigma the checks look."""
