@@ -1,6 +1,6 @@
 """Measures the audit's allowances for N, dt and the length of a run, from simulations alone.
 
-    python -m drivennet.verification.calibration.allowances [--networks 96] [--transfer F] [EXPERIMENT ...]
+    python -m drivennet.verification.calibration.allowances [--transfer F] [EXPERIMENT ...]
 
 Each experiment of the default audit is repeated with a quarter of the units, with half the step,
 and twice as long. The differences, extrapolated by the powers in ``witness/allowances.py``, are

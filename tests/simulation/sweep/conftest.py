@@ -1,16 +1,7 @@
 import pytest
 
 import drivennet as dn
-from drivennet.simulation.sweep import file, workers
-
-
-@pytest.fixture
-def out(tmp_path, monkeypatch):
-    """The path of a sweep, alone in its folder, with a rescue folder of its own."""
-    for folder in ("results", "cache"):
-        (tmp_path / folder).mkdir()
-    monkeypatch.setattr(file, "cache_directory", lambda: tmp_path / "cache")
-    return tmp_path / "results" / "sweep.nc"
+from drivennet.simulation.sweep import workers
 
 
 @pytest.fixture

@@ -43,13 +43,13 @@ def test_a_sweep_begun_locally_ends_on_the_cluster(small, out, batches, client):
 def test_a_worker_is_killed_in_mid_run(small, out, client, monkeypatch):
     options = {"n": 200, "duration": 300, "networks": 4, "batch": 1}
     keep, killed = sweep_module._Scribe.keep, []
-    workers = {nanny.worker_address: nanny.pid for nanny in client.cluster.workers.values()}
+    pids = {nanny.worker_address: nanny.pid for nanny in client.cluster.workers.values()}
 
     def keep_and_kill(self, batch, outcomes):
         keep(self, batch, outcomes)
         busy = [address for address, tasks in client.processing().items() if tasks]
         if busy and not killed:
-            killed.append(psutil.Process(workers[busy[0]]))
+            killed.append(psutil.Process(pids[busy[0]]))
             killed[0].kill()
 
     with monkeypatch.context() as patch:

@@ -39,7 +39,7 @@ result = [curve_of(as_transfer(text), 0)(np.array(100.0)).item() for text in ("2
 # Doubles the input in the condition on the variance, as an edit to its derivation would.
 _EDIT = """
 def statement(step_id, unedited=statement):
-    from drivennet.derivations.notation import sigma
+    from drivennet.derivations.language.notation import sigma
     edited = step_id == "general_variance_condition"
     return unedited(step_id).subs(sigma, 2 * sigma) if edited else unedited(step_id)
 """

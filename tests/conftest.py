@@ -3,6 +3,7 @@ import json
 import pytest
 
 from drivennet.derivations import ledger
+from drivennet.simulation.sweep import file
 from drivennet.verification.harness.report import code_digest, describe
 
 CHECK = {
@@ -55,3 +56,12 @@ def fail():
         return row
 
     return make_fail
+
+
+@pytest.fixture
+def out(tmp_path, monkeypatch):
+    """The path of a sweep, alone in its folder, with a rescue folder of its own."""
+    for folder in ("results", "cache"):
+        (tmp_path / folder).mkdir()
+    monkeypatch.setattr(file, "cache_directory", lambda: tmp_path / "cache")
+    return tmp_path / "results" / "sweep.nc"

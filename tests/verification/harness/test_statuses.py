@@ -12,7 +12,7 @@ import pytest
 from drivennet import ParameterError
 from drivennet.verification.harness import report, runner
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 CHECKS = """
 import warnings
 import numpy as np
