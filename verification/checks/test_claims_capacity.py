@@ -7,7 +7,7 @@ import sympy as sp
 from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 
-from drivennet.derivations.chapters.claims.memory import g_opt
+from drivennet.derivations.chapters.claims.optimum import g_opt
 from drivennet.derivations.language.notation import M, g, g_c, g_nec, sigma, tau_inf
 from drivennet.numerics import theory
 from drivennet.verification.comparisons.relations import (
@@ -30,10 +30,7 @@ from drivennet.verification.points.states import (
     tanh_plane,
     tanh_values,
 )
-from drivennet.verification.wrong_variants import (
-    FIXED_VARIANCE,
-    turned,
-)
+from drivennet.verification.wrong_variants import FIXED_VARIANCE, turned
 
 
 @check(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from drivennet.derivations.chapters.claims.chaos import g_tau
+from drivennet.derivations.chapters.claims.dynamics import g_tau
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import (
     a,
@@ -50,10 +50,7 @@ from drivennet.verification.points.states import (
     tanh_plane,
     tanh_values,
 )
-from drivennet.verification.wrong_variants import (
-    FIXED_VARIANCE,
-    turned,
-)
+from drivennet.verification.wrong_variants import FIXED_VARIANCE, turned
 
 CURVATURE = sp.Derivative(lambda_max, (g, 2))
 REVERSED = {"the opposite inequality": turned}

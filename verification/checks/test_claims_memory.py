@@ -22,9 +22,7 @@ from drivennet.verification.points.states import (
     tanh_plane,
     tanh_values,
 )
-from drivennet.verification.wrong_variants import (
-    FIXED_VARIANCE,
-)
+from drivennet.verification.wrong_variants import FIXED_VARIANCE
 
 
 @check(

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import linalg
 
-from drivennet.derivations.chapters.claims.memory import omega
+from drivennet.derivations.chapters.claims.optimum import omega
 from drivennet.numerics import theory
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_at_most, expect_relatively_close, note

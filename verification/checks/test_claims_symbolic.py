@@ -28,10 +28,7 @@ from drivennet.verification.comparisons.symbolic import (
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.variants import in_part, right_side, scaled
-from drivennet.verification.wrong_variants import (
-    changing,
-    turned,
-)
+from drivennet.verification.wrong_variants import changing, turned
 
 k = sp.Symbol("k", positive=True)
 TWICE = {"an integral twice as large": in_part(0, changing(sp.Integral, lambda part: 2 * part))}

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from scipy import integrate
 
-from drivennet.derivations.chapters.general.dynamics import cubic_at_zero, slope_at_zero
+from drivennet.derivations.chapters.general.chaos import cubic_at_zero, slope_at_zero
 from drivennet.derivations.chapters.potential.particle import position
 from drivennet.derivations.language.means import VALUE, Mean, f
 from drivennet.derivations.language.notation import E0, M, c, c0, g, k_inf, q, tau

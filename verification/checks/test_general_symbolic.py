@@ -3,7 +3,7 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.general.dynamics import cubic_at_zero, slope_at_zero
+from drivennet.derivations.chapters.general.chaos import cubic_at_zero, slope_at_zero
 from drivennet.derivations.chapters.memory.results import AFTER
 from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
 from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted

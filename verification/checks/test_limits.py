@@ -7,7 +7,7 @@ import sympy as sp
 from hypothesis import strategies as st
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.claims.memory import g_opt
+from drivennet.derivations.chapters.claims.optimum import g_opt
 from drivennet.derivations.chapters.limits.onset import Delta
 from drivennet.derivations.chapters.potential.particle import position
 from drivennet.derivations.language.algebra import away_from_origin
@@ -37,19 +37,12 @@ from drivennet.verification.comparisons.relations import (
 )
 from drivennet.verification.comparisons.symbolic import expect_equal
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evidence import (
-    NotApplicable,
-    expect_relatively_close,
-    note,
-)
+from drivennet.verification.harness.evidence import NotApplicable, expect_relatively_close, note
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 from drivennet.verification.oracles.polynomial_means import for_polynomial
 from drivennet.verification.points.states import ACCURACY, STEP, at_transition, tanh_values
-from drivennet.verification.wrong_variants import (
-    last_term_scaled,
-    wrong_terms,
-)
+from drivennet.verification.wrong_variants import last_term_scaled, wrong_terms
 
 
 def constant_at_transition(factor, state):

@@ -17,15 +17,10 @@ from drivennet.verification.comparisons.relations import (
     expect_rate,
 )
 from drivennet.verification.harness.checks import check
-from drivennet.verification.harness.evidence import (
-    expect_close,
-    note,
-)
+from drivennet.verification.harness.evidence import expect_close, note
 from drivennet.verification.harness.variants import in_part, scaled
 from drivennet.verification.oracles.shooting import binding_rate
-from drivennet.verification.wrong_variants import (
-    wrong_terms,
-)
+from drivennet.verification.wrong_variants import wrong_terms
 
 
 @check(

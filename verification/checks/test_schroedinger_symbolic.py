@@ -3,7 +3,7 @@
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.schroedinger import PERTURBED, k, k1
+from drivennet.derivations.chapters.schroedinger.equation import PERTURBED, k, k1
 from drivennet.derivations.language.algebra import equation, residual, substituted
 from drivennet.derivations.language.means import SLOPE, VALUE, Mean, f
 from drivennet.derivations.language.notation import (

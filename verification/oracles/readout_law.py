@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from scipy import integrate, linalg, optimize
 
-from drivennet.derivations.chapters.claims.memory import omega, signal, spectrum
+from drivennet.derivations.chapters.claims.optimum import omega, signal, spectrum
 from drivennet.derivations.language.means import SLOPE, VALUE
 from drivennet.derivations.language.notation import i
 from drivennet.derivations.model.transfer import as_transfer

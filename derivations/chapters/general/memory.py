@@ -4,7 +4,8 @@ import sympy as sp
 
 from drivennet.derivations.chapters.claims.chaos import CONVEX
 from drivennet.derivations.chapters.claims.memory import capacity_deficit
-from drivennet.derivations.chapters.general.dynamics import EXAMPLE, FLUCTUATES
+from drivennet.derivations.chapters.general.autocorrelation import EXAMPLE
+from drivennet.derivations.chapters.general.chaos import FLUCTUATES
 from drivennet.derivations.chapters.memory.equations import h_K, v_K
 from drivennet.derivations.chapters.memory.results import AFTER
 from drivennet.derivations.language.algebra import (

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.chapters.claims.memory import g_opt
+from drivennet.derivations.chapters.claims.optimum import g_opt
 from drivennet.derivations.chapters.potential.particle import position, velocity
 from drivennet.derivations.language.algebra import equation, solved_for
 from drivennet.derivations.language.mean_forms import (
