@@ -13,7 +13,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,13 +28,11 @@ class Share(NamedTuple):
 
 
 def audit(seed: int, options: list[str], everything: bool) -> dict[str, Any]:
-    package = find_spec("drivennet.verification")
-    assert package is not None and package.origin is not None
-    folder = Path(package.origin).parent
-    files = [folder] if everything else sorted(folder.glob("checks/test_*_simulation.py"))
+    # Each check that waits for a simulation carries the mark "needs".
+    chosen = [str(Path(__file__).parents[1]), *([] if everything else ["-m", "needs"])]
     with tempfile.TemporaryDirectory() as scratch:
         report = Path(scratch, "report.json")
-        command = [sys.executable, "-m", "pytest", *map(str, files), "-p", "no:cacheprovider"]
+        command = [sys.executable, "-m", "pytest", *chosen, "-p", "no:cacheprovider"]
         command += [f"--seed={seed}", f"--json={report}", *options]
         run = subprocess.run(command, capture_output=True, text=True)
         if not report.exists():

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Generator
 from importlib.metadata import version
+from itertools import pairwise
 from typing import Any
 
 import pytest
@@ -29,7 +30,6 @@ from drivennet.verification.harness.options import options
 from drivennet.verification.harness.selection import selected_steps
 
 _EVIDENCE = pytest.StashKey[Evidence]()
-_CHECKS_FOLDER = ("verification", "checks")
 _PRINT_COMPARISON = "test_printed_forms.py"
 
 
@@ -77,7 +77,7 @@ class Audit:
     def _is_wanted(self, item: pytest.Item) -> bool:
         check = check_of(item)
         if check is None:
-            if item.path.parent.parts[-2:] == _CHECKS_FOLDER:
+            if ("verification", "checks") in pairwise(item.path.parts[-4:]):
                 raise pytest.UsageError(f"{item.nodeid} belongs to no step; give it @check")
             return True
         try:

@@ -7,14 +7,17 @@ from functools import cache
 import numpy as np
 from hypothesis import strategies as st
 
-from drivennet.derivations.language.means import SLOPE
-from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics import theory
-from drivennet.numerics.doubles import means
 from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
-from drivennet.verification.points.states import State, states_at
+from drivennet.verification.points.states import (
+    State,
+    boundary,
+    mean_square_slope,
+    states_at,
+    states_up_to,
+)
+from drivennet.verification.points.tanh_plane import BOUNDARIES
 
 REGIMES = ("contracting", "expansive", "chaotic")
 
@@ -31,10 +34,7 @@ class Place:
         """Where a function lacks the regime, a weaker coupling that has a state stands in."""
         first, second = _boundaries(transfer, self.sigma)
         low, high = [(0, first), (first, second), (second, 3 * second)][REGIMES.index(self.regime)]
-        for g in (low + self.depth * (high - low)) * 0.7 ** np.arange(20):
-            if found := states_at(round(float(g), 6), self.sigma, transfer):
-                return found
-        return []
+        return states_up_to(low + self.depth * (high - low), self.sigma, transfer, decimals=6)
 
     def moving_states(self, transfer: Transfer) -> Iterator[State]:
         """The states whose autocorrelation is not constant."""
@@ -45,11 +45,9 @@ class Place:
 
 @cache
 def _boundaries(transfer: Transfer, sigma: float) -> tuple[float, float]:
-    try:
-        functions = theory.instability_coupling, theory.critical_coupling
-        first, second = (float(function(sigma, transfer=transfer)) for function in functions)
-    except (NoSolutionError, MultipleSolutionsError):
-        first = second = float(means.pair_mean(SLOPE, SLOPE, 1.0, 1.0, transfer)) ** -0.5
+    first, second = (boundary(function, sigma, transfer) for function in BOUNDARIES)
+    if np.isnan(first + second):
+        first = second = mean_square_slope(1.0, transfer) ** -0.5
     return first, second
 
 

@@ -1,10 +1,8 @@
 """Where to simulate: one point in each regime of a transfer function's own phase diagram."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 
-from drivennet.derivations.language.means import SLOPE
 from drivennet.derivations.model.errors import (
     DrivennetError,
     MultipleSolutionsError,
@@ -12,8 +10,8 @@ from drivennet.derivations.model.errors import (
 )
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory
-from drivennet.numerics.doubles.means import pair_mean
 from drivennet.verification.harness.evidence import NotApplicable
+from drivennet.verification.points.states import boundary, mean_square_slope
 from drivennet.verification.witness.experiment import Point
 
 CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC = "contracting", "expansive", "critical", "chaotic"
@@ -22,11 +20,6 @@ RESTING, AUTONOMOUS = "at rest without input", "chaotic without input"
 # The transient is several times this long, so a slower state would not have settled.
 _LONGEST_DECAY = 8.0
 _INTO_CHAOS = 1.3  # times the critical coupling
-_NOT_UNIQUE = (NoSolutionError, MultipleSolutionsError)
-
-
-def _rms_slope(variance: float, transfer: Transfer) -> float:
-    return math.sqrt(pair_mean(SLOPE, SLOPE, variance, variance, transfer))
 
 
 @cache
@@ -35,7 +28,7 @@ def input_strength(transfer: Transfer) -> float:
     steepest = 0.0
     for power in range(-8, 9):
         try:
-            slope = _rms_slope(4.0**power, transfer)
+            slope = math.sqrt(mean_square_slope(4.0**power, transfer))
         except DrivennetError:  # it grows too fast for its means
             break
         if slope < 0.65 * steepest:
@@ -48,20 +41,13 @@ def is_observable(point: Point, transfer: Transfer, longest: float = _LONGEST_DE
     """Whether there is exactly one stationary state, and a short run reaches it."""
     try:
         return bool(theory.decay_time(*point, transfer=transfer) <= longest)
-    except _NOT_UNIQUE:
+    except (NoSolutionError, MultipleSolutionsError):
         return False
-
-
-def _boundary(coupling: Callable[..., float], sigma: float, transfer: Transfer) -> float:
-    try:
-        return float(coupling(sigma, transfer=transfer))
-    except _NOT_UNIQUE:
-        return math.nan
 
 
 def _coupling_within(radius: float, sigma: float, transfer: Transfer) -> float:
     """A g at which the spectral radius is a little below this one."""
-    slope = _rms_slope(sigma**2, transfer)
+    slope = math.sqrt(mean_square_slope(sigma**2, transfer))
     points = (Point(0.9**step / slope, sigma) for step in range(30 if slope > 0 else 0))
     for point in filter(lambda point: is_observable(point, transfer), points):
         if theory.spectral_radius(*point, transfer=transfer) < radius:
@@ -78,11 +64,11 @@ def _rounded(g: float, sigma: float) -> Point:
 def sites(transfer: Transfer) -> dict[str, Point]:
     """The regimes that this function has, each with its point."""
     sigma = input_strength(transfer)
-    unstable = _boundary(theory.instability_coupling, sigma, transfer)
+    unstable = boundary(theory.instability_coupling, sigma, transfer)
     # With no expansive state to go to, a small network that is unstable by chance diverges.
     calm = _coupling_within(0.7 if unstable > 0 else 0.5, sigma, transfer)
-    critical = _boundary(theory.critical_coupling, sigma, transfer)
-    onset = _boundary(theory.critical_coupling, 0.0, transfer)
+    critical = boundary(theory.critical_coupling, sigma, transfer)
+    onset = boundary(theory.critical_coupling, 0.0, transfer)
     # At rest on a kink the theory gives the limit of faint input, which keeps the units crossing
     # it. With no input at all each stays on one side, and the exponent is another.
     at_rest = sigma / 100 if 0 in transfer.kinks else 0.0
@@ -121,7 +107,7 @@ def points_where_large(n: int, transfer: Transfer) -> tuple[Point, ...]:
     points = tuple(point for name, point in sites(transfer).items() if name == CONTRACTING)
     for doublings in range(5):
         sigma = input_strength(transfer) * 2**doublings
-        point = _rounded(_INTO_CHAOS * _boundary(theory.critical_coupling, sigma, transfer), sigma)
+        point = _rounded(_INTO_CHAOS * boundary(theory.critical_coupling, sigma, transfer), sigma)
         if point.g > 0 and is_observable(point, transfer, longest):
             return (*points, point)
     if not points:

@@ -1,5 +1,6 @@
-"""Stationary states for the checks to test: over the plane of tanh, and for any function."""
+"""Stationary states of any transfer function, for the numerical checks to test."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,12 +18,6 @@ from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
 
 ACCURACY = {"tolerance": 1e-9, "reason": "the stated accuracy of the theory functions"}
-BOUNDARIES = (theory.instability_coupling, theory.critical_coupling)
-STEP = 1e-5
-DIFFERENCES = {
-    "tolerance": 1e-6,
-    "reason": "central differences of relative step 1e-5, on values good to 1e-12",
-}
 
 
 @dataclass(frozen=True)
@@ -59,14 +54,30 @@ def states_at(g: float, sigma: float, transfer: Transfer) -> list[State]:
     return [State(g, sigma, transfer, index) for index in range(len(found))]
 
 
-@cache
-def _states_near(transfer: Transfer, gain: float, sigma: float) -> list[State]:
-    # The coupling is in units of the function's slope, and lowered until there is a state.
-    g = gain / np.sqrt(means.pair_mean(SLOPE, SLOPE, sigma**2, sigma**2, transfer))
+def states_up_to(g: float, sigma: float, transfer: Transfer, decimals: int = 99) -> list[State]:
+    """The states at this coupling, lowered until there are some."""
     for lowered in g * 0.7 ** np.arange(20):
-        if found := states_at(float(lowered), sigma, transfer):
+        if found := states_at(round(float(lowered), decimals), sigma, transfer):
             return found
     return []
+
+
+def mean_square_slope(variance: float, transfer: Transfer) -> float:
+    return means.pair_mean(SLOPE, SLOPE, variance, variance, transfer)
+
+
+def boundary(coupling: Callable[..., Any], sigma: float, transfer: Transfer) -> float:
+    """A boundary's coupling, or NaN if the function has none or several at this input."""
+    try:
+        return float(coupling(sigma, transfer=transfer))
+    except (NoSolutionError, MultipleSolutionsError):
+        return np.nan
+
+
+@cache
+def _states_near(transfer: Transfer, gain: float, sigma: float) -> list[State]:
+    """The gain is the coupling in units of the function's slope."""
+    return states_up_to(gain / np.sqrt(mean_square_slope(sigma**2, transfer)), sigma, transfer)
 
 
 def sample_states(transfer: Transfer) -> list[State]:
@@ -93,39 +104,3 @@ def at_transition(transfer: Transfer, sigma: float) -> list[State]:
         min(states_at(float(g), sigma, transfer), key=lambda state: abs(state("lyapunov_exponent")))
         for g in couplings
     ]
-
-
-def tanh_values(g: Any, sigma: Any) -> dict[sp.Expr, Any]:
-    """The theory's values for tanh, and their derivatives by g from differences."""
-    g, sigma = np.broadcast_arrays(g, sigma)
-    around = np.multiply.outer([1 - STEP, 1, 1 + STEP], g)
-    decay = theory.decay_time(around, sigma)
-    network = theory.network_memory_capacity(around, sigma)
-    triples = {
-        n.c0: theory.variance(around, sigma),
-        n.tau_inf: decay,
-        n.a: np.sqrt(1 - decay**-2),
-        n.M: theory.memory_capacity(around, sigma),
-        n.M_net: network,
-        sp.log(n.M_net): np.log(network),
-    }
-    values = {n.g: g, n.sigma: sigma}
-    for quantity, (below, middle, above) in triples.items():
-        values |= {quantity: middle, sp.Derivative(quantity, n.g): (above - below) / (2 * STEP * g)}
-    return values
-
-
-def inputs() -> np.ndarray:
-    """Input amplitudes from 0.05 to 10."""
-    return np.geomspace(0.05, 10, options.size(12, 48))
-
-
-@cache
-def tanh_plane() -> dict[sp.Expr, Any]:
-    """A grid of inputs and of couplings from 0.2 to 6 times g_c, jittered by the audit's seed."""
-    generator = np.random.default_rng(options.seed_for("plane"))
-    sigma = inputs()
-    ratios = np.array([0.2, 0.4, 0.6, 0.8, 0.95, 1.05, 1.3, 2, 3.5, 6])[:, None]
-    jitter = generator.uniform(0.97, 1.03, (len(ratios), len(sigma)))
-    values = tanh_values(ratios * jitter * theory.critical_coupling(sigma), sigma)
-    return values | {n.lambda_max: theory.lyapunov_exponent(values[n.g], sigma)}

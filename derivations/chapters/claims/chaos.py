@@ -9,6 +9,7 @@ from drivennet.derivations.language.notation import E0, c, c0, c_of, g, g_c, lam
 from drivennet.derivations.step import Chapter, Worksheet
 
 chapter = Chapter("claims")
+
 # How the variance of the stationary state changes with the coupling, at fixed input.
 VARIANCE_SLOPE = sp.Derivative(c0, g)
 CONVEX = (

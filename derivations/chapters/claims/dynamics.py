@@ -22,6 +22,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("claims")
+
 mu_max = sp.Symbol("mu_max", real=True)  # the largest real part of an eigenvalue of the Jacobian
 g_tau = sp.Symbol("g_tau", positive=True)  # where the decay time peaks
 

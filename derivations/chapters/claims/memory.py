@@ -11,6 +11,7 @@ from drivennet.derivations.language.notation import M, a, c, c0, g, m, m_net, si
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("claims")
+
 DRIVEN = "$\\sigma > 0$."
 # The effective coupling and the variance at g_nec and at g_c.
 a_nec, a_c, c_nec, c_c = sp.symbols("a_nec a_c c_nec c_c", positive=True)

@@ -21,6 +21,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("claims")
+
 g_opt = sp.Symbol("g_opt", positive=True)  # where the network's memory capacity peaks
 omega = sp.Symbol("omega", nonnegative=True)
 spectrum, signal = sp.IndexedBase("s", positive=True), sp.IndexedBase("b", positive=True)

@@ -14,6 +14,7 @@ from drivennet.derivations.language.notation import V, c, c0, epsilon, q, tau, t
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("general")
+
 EXAMPLE = '2.0, 0.5, transfer="tanh(x + 1/2)"'
 
 
@@ -73,7 +74,7 @@ def general_energy_conservation(work: Worksheet, equation_of_motion: sp.Eq) -> s
     return equation(energy, energy.subs(velocity, 0).subs(position, q))
 
 
-def _energy_after_kick(work: Worksheet, start: sp.Symbol, energy: sp.Eq, kink: sp.Eq) -> sp.Eq:
+def energy_after_kick(work: Worksheet, start: sp.Symbol, energy: sp.Eq, kink: sp.Eq) -> sp.Eq:
     at_start = energy.lhs.subs(velocity, kink.rhs).subs(position, start)
     return work.line("Take the energy just after the kick.", equation(at_start, energy.rhs))
 
@@ -88,7 +89,7 @@ def general_variance_condition(
     """The particle starts at $c_0$ with the kinetic energy of the kick and just reaches the
     hilltop. Together with the condition for $q$ this gives two equations for $c_0$ and $q$. They
     can have one solution, several or none."""
-    balance = _energy_after_kick(work, c0, general_energy_conservation, zero_lag_kink)
+    balance = energy_after_kick(work, c0, general_energy_conservation, zero_lag_kink)
     return substituted(balance, general_potential)
 
 

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.chapters.general.autocorrelation import EXAMPLE, _energy_after_kick
+from drivennet.derivations.chapters.general.autocorrelation import EXAMPLE, energy_after_kick
 from drivennet.derivations.chapters.potential.particle import acceleration, position
 from drivennet.derivations.language.algebra import equation, solved_for, substituted
 from drivennet.derivations.language.mean_forms import polynomial_mean
@@ -11,6 +11,7 @@ from drivennet.derivations.language.notation import W, c0, g, k_inf, phi, q, sig
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("general")
+
 FLUCTUATES = "The state fluctuates: $q < c_0$, as it always does with input."
 slope_at_zero, cubic_at_zero = sp.symbols("phi_1 phi_3", real=True)
 
@@ -67,7 +68,7 @@ def general_replica_overlap(
     """Two replicas have the same couplings, and so the same static offsets. Their covariance gets
     the same kick as the autocorrelation and ends on the same hilltop. Without input, chaotic
     replicas share the offsets and nothing else."""
-    balance = _energy_after_kick(work, k_inf, general_energy_conservation, zero_lag_kink)
+    balance = energy_after_kick(work, k_inf, general_energy_conservation, zero_lag_kink)
     return substituted(balance, general_potential)
 
 

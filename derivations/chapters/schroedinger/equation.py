@@ -31,6 +31,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("schroedinger")
+
 k1 = sp.Function("k__(1)", real=True)  # first-order change of the replicas' covariance
 PERTURBED = c_of(t - s) + epsilon * k1(t, s)
 d, c11, c22, c21 = (sp.Function(name, real=True) for name in ("d", "c__11", "c__22", "c__21"))

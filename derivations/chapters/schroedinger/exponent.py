@@ -23,6 +23,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.derivations.step import Chapter, Worksheet
 
 chapter = Chapter("schroedinger")
+
 kappa_plus, kappa_minus = sp.symbols("kappa__+ kappa__-", real=True)
 
 

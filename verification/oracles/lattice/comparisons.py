@@ -34,17 +34,6 @@ from drivennet.verification.oracles.lattice.gaussians import (
 )
 
 
-def swapping(old: sp.Expr, new: sp.Expr | int) -> Callable[[sp.Basic], sp.Basic]:
-    """A wrong variant that puts ``new`` for ``old`` even where a sum binds their indices."""
-
-    def alter(statement: sp.Basic) -> sp.Basic:
-        if isinstance(statement, sp.Tuple):
-            return sp.Tuple(*map(alter, statement))
-        return equation(*(side.xreplace({old: sp.S(new)}) for side in statement.args))
-
-    return alter
-
-
 def with_signal(lattice: Lattice) -> Lattice:
     """Define the signal, in one network and in each replica."""
     signal = ledger.statement("input_signal")[0]

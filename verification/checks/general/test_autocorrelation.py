@@ -1,0 +1,228 @@
+"""The checks of ``derivations/chapters/general/autocorrelation.py``."""
+
+import numpy as np
+import sympy as sp
+
+from drivennet.derivations import ledger
+from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
+from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.language.means import VALUE, Mean, f
+from drivennet.derivations.language.notation import V, c, c0, g, q, tau, x
+from drivennet.verification.checks.general.shared import (
+    ACCURACY,
+    GENERAL,
+    HALF_KICK,
+    expect_agrees,
+    expect_reduces,
+    expect_work_done,
+    general,
+    known_check,
+    value,
+)
+from drivennet.verification.checks.potential.shared import force
+from drivennet.verification.comparisons import simulated
+from drivennet.verification.comparisons.relations import expect_equation
+from drivennet.verification.comparisons.residuals import expect_engines_agree
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_at_most, expect_close
+from drivennet.verification.harness.options import options
+from drivennet.verification.harness.variants import (
+    FACTORISED,
+    NO_HILL,
+    SHIFTED_ZERO,
+    off_by_percent,
+    replacing,
+    scaled,
+)
+from drivennet.verification.oracles.polynomial_means import for_polynomial
+from drivennet.verification.points.regimes import DRIVEN, MOVING
+from drivennet.verification.points.states import sample_states
+from drivennet.verification.witness.designs import survey
+
+QUADRATURE = {"tolerance": 1e-6, "reason": "a Gauss rule of 32 nodes on a smooth integrand"}
+
+
+@check(
+    "static_variance",
+    "numeric",
+    transfers=GENERAL,
+    rejects={"the mean output alone": replacing(f(VALUE, q, c0), Mean(VALUE, c0) ** 2)},
+)
+def test_the_autocorrelation_ends_at_the_static_variance(statement, transfer):
+    """The far end of the autocorrelation solves the condition, and is its smaller root."""
+    for state in sample_states(transfer):
+        end = state("autocorrelation", 60 * state("decay_time"))
+        expect_agrees(value(statement.rhs, state, {q: end}), end, state, **ACCURACY)
+        expect_at_most(
+            value(statement.rhs.diff(q), state),
+            1,
+            reason="a convex function has slope below 1 only at its smaller root",
+            at=state.point,
+        )
+
+
+test_known_static_variance = known_check("static_variance", "static_variance")
+
+
+@check("static_variance", "symbolic", shows="proof", rejects={"a factor 2": scaled(2)})
+def test_the_static_variance_is_at_rest(statement):
+    """The force vanishes at q, and zero is a solution if the mean output vanishes."""
+    expect_equal(residual(statement), force(q), "the force at q")
+    expect_reduces(statement, equation(0, 0))
+
+
+@general("static_variance", survey, rejects=off_by_percent(30, "a static part"))
+def test_simulated_static_part(statement, transfer):
+    """The time averages of simulated units have this mean square."""
+    simulated.expect_value(statement.rhs, survey(transfer), "static_variance")
+
+
+@check("general_potential", "numeric", transfers=GENERAL, rejects=SHIFTED_ZERO)
+def test_the_potential_matches_direct_quadrature(statement, transfer):
+    """The potential of the theory is the statement, with the means by direct quadrature."""
+    for state in sample_states(transfer):
+        places = state("variance") * np.array([-0.5, 0.3, 1])
+        expect_agrees(
+            value(statement.rhs, state, {c: places}), state("potential", places), state, **ACCURACY
+        )
+
+
+@check(
+    "general_potential", "symbolic", shows="proof", rejects={"a factor 2": scaled(2)} | SHIFTED_ZERO
+)
+def test_the_potential_needs_no_symmetry(statement):
+    """It gives the force and vanishes at zero, also with the exact moments of a cubic that is
+    not odd."""
+    expect_equal(statement.rhs.diff(c), -force(c), "the slope")
+    expect_zero(statement.rhs.subs(c, 0), "the value at zero")
+    cubic = sum(weight * x**n for n, weight in enumerate(sp.symbols("b_:4")))
+    expect_zero(
+        for_polynomial(statement.rhs, cubic).diff(c) + for_polynomial(force(c), cubic), "the slope"
+    )
+
+
+@check("general_energy_conservation", "symbolic", shows="proof", rejects=NO_HILL)
+def test_the_energy_is_that_of_the_hilltop(statement):
+    """The energy is constant along the motion, holds at rest at q, and is the paper's at q = 0."""
+    balance = substituted(residual(statement), ledger.statement("potential"))
+    expect_zero(balance.diff(tau).subs(acceleration, force(position)), "the change of the energy")
+    expect_zero(balance.subs(velocity, 0).subs(position, q), "the balance at rest")
+    expect_reduces(replacing(V(q, c0), 0)(statement), ledger.statement("energy_conservation"))
+
+
+@check("general_variance_condition", "numeric", transfers=GENERAL, rejects=NO_HILL)
+def test_the_states_solve_the_variance_condition(statement, transfer):
+    """Each stationary state solves the condition, with the means by direct quadrature."""
+    for state in sample_states(transfer):
+        expect_equation(statement, state.values, transfer, **ACCURACY)
+
+
+@check("general_variance_condition", "numeric", transfers=GENERAL)
+def test_the_variance_is_the_filtered_input(transfer):
+    """Without any potential: the leak filters the input and the recurrent noise into this
+    variance."""
+    # In the root of the lag, the cusp that a kink leaves at zero lag is smooth.
+    roots, weights = np.polynomial.legendre.leggauss(32)
+    roots, weights = 2.5 * (roots + 1), 2.5 * weights
+    for state in sample_states(transfer):
+        recurrent = value(g**2 * f(VALUE, c, c0), state, {c: state("autocorrelation", roots**2)})
+        filtered = state.sigma**2 + weights @ (2 * roots * np.exp(-(roots**2)) * recurrent)
+        expect_agrees(filtered, state("variance"), state, **QUADRATURE)
+
+
+test_known_variance = known_check("general_variance_condition", "variance")
+
+
+@check("general_variance_condition", "symbolic", shows="proof", rejects=NO_HILL | HALF_KICK)
+def test_the_kick_pays_for_the_way_to_the_hilltop(statement):
+    """The work from c0 to q equals the kinetic energy, and q = 0 gives equation 11."""
+    expect_work_done(statement, c0)
+    expect_reduces(statement, ledger.statement("variance_condition"))
+
+
+@check(
+    "general_variance_condition",
+    "numeric",
+    transfers=options.size(("relu",), ("relu", "hard_tanh", "tanh(x + 1/2)")),
+)
+def test_doubles_have_their_accuracy_with_a_static_part(transfer):
+    """With a kink or a static part, doubles match the precise state, exponent and c(tau)."""
+    for place in DRIVEN[:1] if not options.full else MOVING[::2]:
+        for state in place.states(transfer):
+            for name in ("variance", "static_variance", "decay_time", "memory_capacity"):
+                expect_engines_agree(state, name, accuracy=1e-12)
+            expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
+            expect_engines_agree(state, "autocorrelation", 1.0, accuracy=1e-9)
+
+
+@general("general_variance_condition", survey, rejects=off_by_percent(5, "a variance", c0))
+def test_simulated_variance(statement, transfer):
+    """Simulated networks have this variance in every regime, with and without input."""
+    simulated.expect_variance(statement, survey(transfer))
+
+
+@check(
+    "general_lag_velocity",
+    "numeric",
+    transfers=GENERAL,
+    rejects={"a velocity 1% too high": scaled(sp.Rational(101, 100))},
+)
+def test_the_velocity_is_the_slope_of_the_autocorrelation(statement, transfer):
+    """Differences of the autocorrelation give the velocity, at short and at long lags."""
+    lags, step = np.array([0.2, 1, 3]), 1e-3
+    for state in sample_states(transfer):
+        before, here, after = (state("autocorrelation", lags + shift) for shift in (-step, 0, step))
+        expect_close(
+            value(statement.rhs, state, {position: here}),
+            (after - before) / (2 * step),
+            tolerance=1e-5 * state("variance"),
+            reason="central differences of step 1e-3, on values good to 1e-8",
+            at=state.point,
+        )
+
+
+@check(
+    "general_lag_velocity",
+    "symbolic",
+    shows="proof",
+    rejects={"a path that ends at zero": replacing(q, 0), "the rising branch": scaled(-1)},
+)
+def test_the_velocity_solves_the_stationary_equation(statement):
+    """It gives the right acceleration, vanishes at q, and is the odd case at q = 0."""
+    expect_equal((statement.rhs**2).diff(position) / 2, force(position), "the acceleration")
+    expect_zero(statement.rhs.subs(position, q), "the velocity at q")
+    expect_reduces(statement, ledger.statement("lag_velocity"))
+
+
+@general("general_lag_velocity", survey, rejects=off_by_percent(20, "a velocity"))
+def test_simulated_autocorrelation(statement, transfer):
+    """The simulated autocorrelation falls to its static part at this rate."""
+    simulated.expect_autocorrelation(statement.rhs, survey(transfer))
+
+
+@check("general_decay_time", "numeric", transfers=GENERAL, rejects=FACTORISED)
+def test_the_tail_decays_in_the_decay_time(statement, transfer):
+    """Far out, the autocorrelation approaches q by a factor e in each decay time."""
+    for state in sample_states(transfer):
+        time = value(statement.rhs, state)
+        expect_agrees(time, state("decay_time"), state, **ACCURACY)
+        near, far = state("autocorrelation", [8 * time, 9 * time]) - state("static_variance")
+        expect_agrees(
+            np.log(near / far),
+            1,
+            state,
+            5e-3,
+            "the quadratic term of the force is about exp(-8) of the linear one",
+        )
+
+
+test_known_decay_time = known_check("general_decay_time", "decay_time")
+
+
+@check("general_decay_time", "symbolic", shows="proof", rejects=FACTORISED)
+def test_the_decay_time_is_the_curvature_of_the_hilltop(statement):
+    """The squared rate is the potential's negative curvature at q, and the paper's at q = 0."""
+    curvature = ledger.statement("potential").rhs.diff(c, 2).subs(c, q)
+    expect_equal(statement.rhs**-2, -curvature, "the squared rate")
+    expect_reduces(statement, ledger.statement("decay_time"))

@@ -1,0 +1,486 @@
+"""The checks of ``derivations/chapters/potential/particle.py``."""
+
+from functools import cache
+
+import mpmath
+import numpy as np
+import sympy as sp
+from hypothesis import strategies as st
+
+from drivennet.derivations import ledger
+from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
+from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
+from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, PairMean, f
+from drivennet.derivations.language.notation import (
+    C_phi,
+    C_xx,
+    c,
+    c0,
+    c_of,
+    g,
+    s,
+    sigma,
+    t,
+    tau,
+    tau_inf,
+    x,
+)
+from drivennet.derivations.model.transfer import as_transfer
+from drivennet.numerics import theory
+from drivennet.numerics.precise.arithmetic import exact
+from drivennet.verification.checks.mean_field.shared import full
+from drivennet.verification.checks.potential.shared import (
+    at_drawn_points,
+    catching,
+    expect_kick_spent_on_the_way_to_zero,
+    force,
+)
+from drivennet.verification.comparisons.certified import (
+    DIGITS,
+    PAPER_COUPLING,
+    PAPER_INPUT,
+    expect_encloses,
+    interval,
+    paper_branch,
+    proving,
+)
+from drivennet.verification.comparisons.residuals import (
+    expect_engines_agree,
+    expect_holds,
+    expect_vanishing,
+    number,
+)
+from drivennet.verification.comparisons.simulated import expect_autocorrelation, expect_variance
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true, note
+from drivennet.verification.harness.options import options
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import off_by_percent, replacing, scaled
+from drivennet.verification.oracles.polynomial_means import for_polynomial
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
+from drivennet.verification.witness import designs, faults, predictions
+from drivennet.verification.witness.declaration import witnessed
+from drivennet.verification.witness.designs import toward_a_million
+from drivennet.verification.witness.measurement import measured
+
+SLIGHTLY_STRONGER = {"a coupling too strong by 1e-4": replacing(g, g * sp.Rational(10001, 10000))}
+LAGS = st.floats(0.3, 6)
+KICK = sp.DiracDelta(tau)
+HALF_THE_KICK = {"a kick without its factor 2": replacing(KICK, KICK / 2)}
+LOST_OFFSET = {"a potential without its constant term": replacing(Mean(PRIMITIVE, c0), 0)}
+EDGES = [
+    (0, 0),
+    (0, 1),
+    (1, 0),
+    (1, 1e-8),
+    (1 + 1e-8, 0),
+    (1 - 1e-8, 1e-8),
+    (1e-8, 1),
+    (100, 0),
+    (100, 100),
+]
+
+
+@check("stationary_equation", "numeric", rejects=SLIGHTLY_STRONGER)
+def test_the_autocorrelation_solves_its_equation(statement, transfer):
+    """In each regime the residual of the equation for c shrinks with the precision."""
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(statement, state)
+
+
+def at_places(found):
+    return [{"place": place, "lag": 1.0} for place in found]
+
+
+@check("stationary_equation", "numeric")
+@for_all(examples=12, always=at_places(EVERY_KIND), place=places, lag=LAGS)
+def test_the_autocorrelation_is_even_falls_and_solves_its_equation(statement, transfer, place, lag):
+    """Anywhere in the plane c is even, falls from c0 towards q, and solves its equation."""
+    for state in place.states(transfer):
+        expect_holds(statement, state, lag)
+        values = state("autocorrelation", lag * np.array([0, 0.5, 1, 2, 10]))
+        expect_true(values[2] == state("autocorrelation", -lag), "c is even", state.point)
+        ladder = np.array([state("variance"), *values, state("static_variance")])
+        reason = "the stated accuracy of the autocorrelation"
+        expect_at_most(
+            ladder[1:], ladder[:-1], tolerance=1e-9 * ladder[0], reason=reason, at=state.point
+        )
+
+
+@check(
+    "stationary_equation",
+    "symbolic",
+    shows="proof",
+    rejects=HALF_THE_KICK | {"a recurrent term of the wrong sign": replacing(g**2, -(g**2))},
+)
+def test_the_stationary_equation_is_the_covariance_equation(statement):
+    """Any function of t - s that solves it solves the equation for the covariance."""
+    outputs = equation(C_phi(t, s), f(VALUE, c_of(t - s), c0))
+    parent = residual(ledger.statement("covariance_equation"))
+    in_lag = substituted(parent, outputs, equation(C_xx(t, s), c_of(t - s))).subs({s: 0, t: tau})
+    expect_zero(in_lag.doit() + residual(statement), "the two equations")
+
+
+@check("stationary_equation", "symbolic", rejects=HALF_THE_KICK)
+def test_uncoupled_units_are_ornstein_uhlenbeck_processes(statement):
+    """Without coupling, the Ornstein-Uhlenbeck autocorrelation solves it, kick included."""
+    known = equation(position, sigma**2 * sp.exp(-sp.Abs(tau)))
+    left_over = sp.expand(substituted(residual(statement).subs(g, 0), known))
+    expect_zero(left_over.coeff(KICK).subs(tau, 0), "the weight of the delta function")
+    expect_zero(away_from_origin(left_over).subs(sp.sign(tau) ** 2, 1), "the smooth part")
+
+
+@check("potential", "numeric", rejects={"a lost constant": replacing(Mean(PRIMITIVE, c0), 0)})
+@for_all(
+    examples=8,
+    always=[{"place": place, "share": 0.6} for place in MOVING],
+    place=places,
+    share=st.floats(-1, 1),
+)
+def test_the_potential_is_its_formula(statement, transfer, place, share):
+    """Anywhere in the plane the potential is the statement, with its means by direct quadrature."""
+    for state in place.moving_states(transfer):
+        expect_holds(replacing(c, exact(share) * c0)(statement), state)
+
+
+@check(
+    "potential",
+    "symbolic",
+    shows="proof",
+    rejects=LOST_OFFSET
+    | {"c^2 for c^2/2": replacing(c**2, 2 * c**2), "the opposite sign": scaled(-1)},
+)
+def test_the_potential_gives_the_force(statement):
+    """Its slope is minus the force, and it vanishes at c = 0."""
+    expect_zero(statement.rhs.diff(c) + force(c), "the slope")
+    expect_zero(statement.rhs.subs(c, 0), "the value at c = 0")
+
+
+@check("potential", "symbolic", rejects={"g for g^2": replacing(g**2, g)})
+def test_the_potential_of_a_cubic(statement):
+    """For a general odd cubic it is the integral of the force, by exact moments."""
+    work_done = sp.integrate(sp.expand(for_polynomial(force(c))), (c, 0, c))
+    expect_zero(for_polynomial(statement.rhs) + work_done, "the potential")
+
+
+@witnessed(
+    "potential", designs.survey, scope="odd", rejects={"a potential twice as deep": scaled(2)}
+)
+def test_simulated_potential(statement, transfer):
+    """The simulated autocorrelation falls like a particle of zero energy in this potential."""
+    expect_autocorrelation(
+        -sp.sqrt(-2 * statement.rhs.subs(c, c_of(tau))), designs.survey(transfer)
+    )
+
+
+@check("equation_of_motion", "numeric", rejects={"a force of the wrong sign": scaled(-1)})
+@for_all(examples=8, always=at_places(MOVING), place=places, lag=st.floats(1, 4))
+def test_the_acceleration_is_the_force(statement, transfer, place, lag):
+    """Differences of the autocorrelation by the lag match those of the potential by c."""
+    for state in place.moving_states(transfer):
+        # The differences of the potential need room on both sides, in the part of c that moves.
+        top, static = state("variance"), state("static_variance")
+        if state("autocorrelation", lag) - static < 0.95 * (top - static):
+            expect_holds(statement, state, lag)
+
+
+@check("equation_of_motion", "symbolic", shows="proof", rejects=HALF_THE_KICK)
+def test_newtons_law_is_the_stationary_equation(statement):
+    """With the potential written out it is the stationary equation."""
+    explicit = substituted(residual(statement), ledger.statement("potential"))
+    expect_equal(explicit, residual(ledger.statement("stationary_equation")), "the two equations")
+
+
+@check("zero_lag_kink", "numeric", rejects={"twice the slope": scaled(2)})
+def test_the_autocorrelation_starts_with_a_kink(statement, transfer):
+    """In each regime the slope of c just after zero lag tends to -sigma^2 with the precision."""
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(statement, state)
+
+
+@check(
+    "zero_lag_kink",
+    "symbolic",
+    shows="proof",
+    rejects={"the whole kick on one side": scaled(2), "the opposite sign": scaled(-1)},
+)
+def test_the_kink_takes_up_the_kick(statement):
+    """The jump of the velocity is the integral of the kick."""
+    kick = ledger.statement("stationary_equation").rhs - force(position)
+    before = -statement.rhs  # the velocity of an even function is odd
+    expect_equal(statement.rhs - before, sp.integrate(sp.expand(kick), (tau, -1, 1)), "the jump")
+
+
+@check(
+    "energy_conservation",
+    "numeric",
+    rejects={
+        "twice the kinetic energy": replacing(c_of(tau).diff(tau), sp.sqrt(2) * c_of(tau).diff(tau))
+    },
+)
+@for_all(examples=12, always=at_places(MOVING), place=places, lag=LAGS)
+def test_the_energy_is_zero_along_the_motion(statement, transfer, place, lag):
+    """Anywhere in the plane the kinetic and the potential energy cancel at every lag."""
+    for state in place.moving_states(transfer):
+        expect_holds(statement, state, lag)
+
+
+@check(
+    "energy_conservation",
+    "symbolic",
+    shows="proof",
+    rejects={"a kinetic energy without its 1/2": replacing(velocity**2, 2 * velocity**2)},
+)
+def test_the_energy_is_constant(statement):
+    """It is constant along the motion, and holds at rest at c = 0."""
+    energy = substituted(residual(statement), ledger.statement("potential"))
+    expect_zero(energy.diff(tau).subs(acceleration, force(position)), "the change")
+    expect_zero(energy.subs(velocity, 0).subs(position, 0), "the energy at rest")
+
+
+@check(
+    "variance_condition",
+    "certified",
+    scope="tanh",
+    rejects={"twice the kinetic energy": replacing(sigma**4, 2 * sigma**4)},
+)
+def test_the_variance_is_enclosed(statement):
+    """At g = 1.7 and sigma^2 = 1/8 the one root is enclosed, and holds the theory's value."""
+    with proving():
+        ball = paper_branch(statement).state_at(PAPER_COUPLING).variance
+    expect_encloses(ball, theory.variance(PAPER_COUPLING, PAPER_INPUT, digits=DIGITS + 5))
+    note(f"The only root lies in {interval(ball, DIGITS - 2)}.", variance=float(ball))
+
+
+@cache
+def means_by_mpmath(coupling, noise, digits):
+    """c0, and the means of log cosh and its square by mpmath's own quadrature."""
+    context = mpmath.MPContext()
+    context.dps = digits + 3
+    variance = theory.variance(coupling, noise, digits=digits)
+    width = context.sqrt(variance)
+
+    @cache
+    def factors(z):
+        return context.log(context.cosh(width * z)), 2 * context.npdf(z)
+
+    first, second = (
+        context.quad(
+            lambda z, k=k: factors(z)[0] ** k * factors(z)[1],
+            [0, 1, 4, 8, 16 + digits // 10],
+            method="gauss-legendre",
+        )
+        for k in (1, 2)
+    )
+    found = {c0: variance, Mean(PRIMITIVE, c0): first, f(PRIMITIVE, c0, c0): second}
+    return {part: exact(value) for part, value in found.items()}
+
+
+@check(
+    "variance_condition",
+    "numeric",
+    scope="tanh",
+    rejects={"sigma^2 for sigma^4": replacing(sigma, sp.sqrt(sigma))},
+)
+def test_the_variance_solves_the_condition_to_any_digits(statement):
+    """With means by mpmath's quadrature, the residual shrinks with the digits of the variance."""
+    for place in MOVING:
+        (state,) = place.states(as_transfer("tanh"))
+        for digits in options.size((15, 30), (40, 80)):
+            values = means_by_mpmath(state.g, state.sigma, digits)
+            parameters = {g: exact(state.g), sigma: exact(state.sigma)}
+            expect_close(
+                float((statement.lhs - statement.rhs).xreplace(values | parameters)),
+                0,
+                tolerance=10.0 ** (1 - digits) * float(values[c0]) ** 2,
+                reason="c0 is right to the digits asked for, and the terms are of the size c0^2",
+                at=state.point | {"digits": digits},
+            )
+
+
+@check("variance_condition", "numeric")
+@for_all(examples=20, always=examples(EVERY_KIND), place=places)
+def test_the_variance_solves_the_condition_within_its_bounds(statement, transfer, place):
+    """Anywhere in the plane c0 solves the condition, and 0 <= c0 - sigma^2 <= g^2 <phi^2>."""
+    for state in place.states(transfer):
+        expect_holds(statement, state)
+        ladder = [
+            float(number(part, state, None))
+            for part in (sigma**2, c0, sigma**2 + g**2 * f(0, c0, c0))
+        ]
+        expect_at_most(
+            ladder[:-1], ladder[1:], reason="the leak only smooths its input", at=state.point
+        )
+
+
+@check("variance_condition", "numeric")
+@for_all(
+    examples=8,
+    full_examples=120,
+    always=[{"g": g, "sigma": sigma} for g, sigma in EDGES],
+    g=regimes.whole_range_g,
+    sigma=regimes.whole_range_sigma,
+)
+def test_one_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma):
+    """Over the whole range, doubles match the precise c0, decay time, radius and capacities."""
+    names = (
+        "variance",
+        "decay_time",
+        "spectral_radius",
+        "memory_capacity",
+        "network_memory_capacity",
+    )
+    for state in regimes.states_in_range(g, sigma, transfer):
+        for name in names:
+            expect_engines_agree(state, name, accuracy=1e-12)
+
+
+@check(
+    "variance_condition",
+    "symbolic",
+    shows="proof",
+    rejects=LOST_OFFSET | {"sigma^4 for sigma^4/2": replacing(sigma**4, 2 * sigma**4)},
+)
+def test_the_variance_balances_the_kick(statement):
+    """It equates the kick's kinetic energy with the work of the force from c0 to 0."""
+    as_position = {f(PRIMITIVE, c0, c0): f(PRIMITIVE, c, c0), c0**2: c**2}
+    expect_kick_spent_on_the_way_to_zero(residual(statement).xreplace(as_position))
+
+
+@check(
+    "variance_condition", "symbolic", rejects={"sigma^2 for sigma^4": replacing(sigma**4, sigma**2)}
+)
+def test_the_variance_of_a_linear_network(statement):
+    """For phi(x) = x it is solved by the integral of the linear network's power spectrum."""
+    frequency, gap = sp.Symbol("omega", real=True), sp.Symbol("gap", positive=True)
+    spectrum = 2 * sigma**2 / (frequency**2 + gap**2)  # gap^2 = 1 - g^2
+    variance = sp.integrate(spectrum, (frequency, -sp.oo, sp.oo)) / (2 * sp.pi)
+    balance = for_polynomial(residual(statement), x)
+    expect_zero(balance.subs(c0, variance).subs(g**2, 1 - gap**2), "the balance")
+
+
+@witnessed(
+    "variance_condition", rejects={"noise of twice the power": replacing(sigma**4, 4 * sigma**4)}
+)
+def test_variance_at_drawn_points(statement, transfer):
+    """Small networks have this variance at drawn values of g and sigma."""
+    at_drawn_points(transfer, lambda run: expect_variance(statement, run))
+
+
+test_weak_noise = catching(faults.WEAK_NOISE, "variance_condition", "variance")
+test_strong_coupling = catching(faults.STRONG_COUPLING, "variance_condition", "variance")
+test_symmetric_couplings = catching(faults.SYMMETRIC, "variance_condition", "variance")
+
+
+def expect_within_three_per_mille(experiment, quantity, predicted):
+    simulated = measured(experiment, quantity)
+    variance = measured(experiment, "variance").mean.item()
+    reason = "0.3% of c0: a bias under 0.1%, and over three standard errors"
+    expect_close(
+        simulated.mean, predicted, tolerance=0.003 * variance, reason=reason, at=simulated.at
+    )
+    deviation, stderr = abs(simulated.mean - predicted) / variance, simulated.stderr / variance
+    note(
+        f"{experiment.networks} networks of {experiment.n:,} units deviate by at most "
+        f"{deviation.max():.3%} of c0, with a standard error of at most {stderr.max():.3%}.",
+        deviation=deviation,
+        stderr=stderr,
+    )
+
+
+@full("variance_condition", toward_a_million, rejects=off_by_percent(1, "a variance", c0))
+def test_variance_of_a_million_units(statement, transfer):
+    """Networks of a million units have this variance to 0.3%."""
+    largest = toward_a_million(transfer)[-1]
+    predicted = predictions.solutions(statement, c0, largest, theory.variance)
+    expect_within_three_per_mille(largest, "variance", predicted)
+
+
+@witnessed("variance_condition", designs.survey, rejects=off_by_percent(5, "a variance", c0))
+def test_simulated_variance(statement, transfer):
+    """Simulated networks have this variance in every regime, with and without input."""
+    expect_variance(statement, designs.survey(transfer))
+
+
+@check("lag_velocity", "numeric", rejects=SLIGHTLY_STRONGER)
+def test_the_velocity_follows_from_the_primitive(statement, transfer):
+    """The velocity from the mean of Phi, which the solver never uses, is the slope of c."""
+    for place in options.size(MOVING[2:3], MOVING):
+        for state in place.moving_states(transfer):
+            expect_vanishing(statement, state)
+
+
+@check(
+    "lag_velocity",
+    "symbolic",
+    shows="proof",
+    rejects={"the rising branch": scaled(-1), "a lost factor sqrt(2)": scaled(1 / sp.sqrt(2))},
+)
+def test_the_first_order_equation_solves_the_second(statement):
+    """It implies the equation of motion, falls, and stops at c = 0."""
+    field = statement.rhs.subs(position, c)
+    expect_equal((field**2).diff(c) / 2, force(c), "the acceleration")
+    expect_zero(field.subs(c, 0), "the velocity at c = 0")
+    expect_true(field.subs({g: 0, c: 1}) < 0, "the autocorrelation falls")
+
+
+@witnessed("lag_velocity", rejects={"half the velocity": scaled(0.5)})
+def test_autocorrelation_at_drawn_points(statement, transfer):
+    """Small networks have this autocorrelation at drawn values of g and sigma."""
+    at_drawn_points(transfer, lambda run: expect_autocorrelation(statement.rhs, run))
+
+
+@full("lag_velocity", toward_a_million, rejects=off_by_percent(5, "a velocity"))
+def test_autocorrelation_of_a_million_units(statement, transfer):
+    """Networks of a million units have this autocorrelation to 0.3% of the variance."""
+    largest = toward_a_million(transfer)[-1]
+    predicted = predictions.autocorrelation(statement.rhs, largest)
+    expect_within_three_per_mille(largest, "autocorrelation", predicted)
+
+
+@witnessed("lag_velocity", designs.survey, rejects=off_by_percent(10, "a velocity"))
+def test_simulated_autocorrelation(statement, transfer):
+    """Simulated networks have this autocorrelation in every regime, with and without input."""
+    expect_autocorrelation(statement.rhs, designs.survey(transfer))
+
+
+@witnessed("lag_velocity", designs.paper_figure, scope="tanh", full_only=True)
+def test_papers_figure(statement, transfer):
+    """So do networks of 10,000 units at the parameters of the paper's figure."""
+    expect_variance(ledger.statement("variance_condition"), designs.paper_figure(transfer))
+    expect_autocorrelation(statement.rhs, designs.paper_figure(transfer))
+
+
+@check(
+    "decay_time",
+    "numeric",
+    rejects={
+        "the mean square of the slope": replacing(
+            Mean(SLOPE, c0), sp.sqrt(PairMean(SLOPE, SLOPE, c0, c0))
+        )
+    },
+)
+def test_the_tail_falls_in_the_decay_time(statement, transfer):
+    """In each regime the far tail of c gives the decay time, to the digits asked for."""
+    # After 80 decay times the tail's correction is below any of the precisions used.
+    measured = tau_inf / sp.log(c_of(80 * tau_inf) / c_of(81 * tau_inf))
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(equation(measured, statement.rhs), state)
+
+
+@check(
+    "decay_time",
+    "symbolic",
+    shows="proof",
+    rejects={
+        "the mean square slope for the squared mean": replacing(
+            Mean(SLOPE, c0) ** 2, f(SLOPE, c0, c0)
+        )
+    },
+)
+def test_the_decay_time_is_the_rate_of_the_tail(statement):
+    """Near c = 0 the squared velocity from energy conservation is (c / tau_inf)^2."""
+    squared = ledger.statement("lag_velocity").rhs.subs(position, c) ** 2
+    expect_equal(squared.diff(c, 2).subs(c, 0) / 2, statement.rhs**-2, "the squared rate")

@@ -1,0 +1,279 @@
+"""The checks of ``derivations/chapters/schroedinger/equation.py``."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+from hypothesis import strategies as st
+from scipy import linalg
+
+from drivennet.derivations import ledger
+from drivennet.derivations.chapters.potential.particle import position
+from drivennet.derivations.chapters.schroedinger.equation import PERTURBED, k, k1
+from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import (
+    E0,
+    E,
+    T,
+    W,
+    c,
+    c0,
+    c12,
+    c_of,
+    epsilon,
+    kappa,
+    psi,
+    s,
+    t,
+    tau,
+)
+from drivennet.verification.checks.schroedinger.shared import (
+    alpha,
+    beta,
+    schroedinger_residual,
+    variational_residual_of_mode,
+)
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.residuals import expect_holds, expect_vanishing
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import replacing, right_side, scaled
+from drivennet.verification.oracles.polynomial_means import for_polynomial
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
+from drivennet.verification.witness import designs, predictions
+from drivennet.verification.witness.declaration import witnessed
+from drivennet.verification.witness.measurement import measured
+
+PHI_FOR_SLOPE = {"phi for phi'": replacing(f(SLOPE, c_of(t - s), c0), f(VALUE, c_of(t - s), c0))}
+CURVATURE = psi(tau).diff(tau, 2)
+HALF_THE_KINETIC_TERM = {"half the kinetic term": replacing(CURVATURE, CURVATURE / 2)}
+
+
+def perturbed_replicas():
+    parent = residual(ledger.statement("replica_covariance"))
+    return substituted(parent, equation(c12(t, s), PERTURBED))
+
+
+@check("variational_equation", "symbolic", shows="proof", rejects=PHI_FOR_SLOPE)
+def test_the_variational_equation_is_the_first_order(statement):
+    """At order zero the replicas obey the stationary equation, and at order one this one."""
+    replicas = perturbed_replicas()
+    background = replicas.subs({epsilon: 0, s: 0, t: tau}).doit()
+    expect_zero(background + residual(ledger.statement("stationary_equation")), "order zero")
+    rest = replicas - epsilon * residual(statement)
+    expect_zero(rest.diff(epsilon).subs(epsilon, 0), "order one")
+
+
+@check("variational_equation", "symbolic", rejects={"a factor 2": scaled(2)})
+def test_the_variational_equation_of_a_cubic(statement):
+    """For a general odd cubic it is the coefficient of epsilon, by exact moments."""
+    first_order = sp.expand(for_polynomial(perturbed_replicas())).coeff(epsilon)
+    expect_equal(for_polynomial(residual(statement)), first_order, "the first order")
+
+
+@check(
+    "distance_growth",
+    "symbolic",
+    shows="proof",
+    rejects={"the opposite sign": scaled(-1), "a lost factor 2": scaled(sp.S.Half)},
+)
+def test_the_distance_is_the_variance_of_the_difference(statement):
+    """It is the variance of the difference of two variables with these covariances."""
+    between = PERTURBED.subs(s, t)
+    covariance, difference = sp.Matrix([[c_of(0), between], [between, c_of(0)]]), sp.Matrix([1, -1])
+    expect_equal(statement.rhs, difference.dot(covariance * difference), "the squared distance")
+
+
+def in_old_times(expression):
+    return expression.subs({T: t + s, tau: t - s})
+
+
+@check(
+    "mean_time_coordinates",
+    "symbolic",
+    shows="proof",
+    rejects={
+        "the wrong sign of the lag's derivative": replacing(
+            k(T, tau).diff(tau, 2), -k(T, tau).diff(tau, 2)
+        )
+    },
+)
+def test_both_coordinates_give_the_same_operator(statement):
+    """The operator acts alike on every exponential in either coordinates."""
+    wave = sp.exp(alpha * T + beta * tau)
+    new = substituted(residual(statement), equation(k(T, tau), wave))
+    parent = residual(ledger.statement("variational_equation"))
+    old = substituted(parent, equation(k1(t, s), in_old_times(wave)))
+    expect_equal(in_old_times(new), old, "the operator")
+
+
+@check("potential_curvature", "numeric", rejects={"a lost leak": right_side(lambda side: side + 1)})
+@for_all(
+    examples=6,
+    always=[{"place": place, "share": 0.5} for place in MOVING],
+    place=places,
+    share=st.floats(-0.8, 0.8),
+)
+def test_differences_of_the_potential_give_its_curvature(statement, transfer, place, share):
+    """Anywhere in the plane, second differences of the potential give the mean of the slopes."""
+    for state in place.moving_states(transfer):
+        step = 1e-3 * state("variance")
+        middle = share * state("variance")
+        (bend,) = np.diff(state("potential", middle + step * np.arange(-1, 2)), 2) / step**2
+        expected = value_of(statement.rhs, state.values | {c: middle}, transfer)
+        reason = "a second difference of relative step 1e-3"
+        expect_close(bend, expected, tolerance=1e-5 * (2 + expected), reason=reason, at=state.point)
+
+
+@check("potential_curvature", "symbolic", shows="proof", rejects={"the opposite sign": scaled(-1)})
+def test_the_curvature_is_the_slope_of_the_force(statement):
+    """It is minus the slope of the force, in general and by exact moments for a cubic."""
+    force = ledger.statement("stationary_equation").rhs.subs(position, c)
+    expect_zero(statement.rhs + force.diff(c), "the curvature")
+    expect_zero(for_polynomial(statement.rhs) + for_polynomial(force).diff(c), "that of a cubic")
+
+
+@check(
+    "separated_equation",
+    "symbolic",
+    shows="proof",
+    rejects={"kappa for kappa/2": replacing(kappa, 2 * kappa)},
+)
+def test_a_separated_mode_solves_the_variational_equation(statement):
+    """A solution, times its exponential, solves the variational equation in t and s."""
+    explicit = substituted(residual(statement), ledger.statement("potential"))
+    expect_equal(explicit, variational_residual_of_mode(kappa), "the two equations")
+
+
+@check(
+    "quantum_potential", "numeric", rejects={"the well at the variance": replacing(c_of(tau), c0)}
+)
+@for_all(
+    examples=10,
+    always=[{"place": place, "lag": 1.0} for place in EVERY_KIND],
+    place=places,
+    lag=st.floats(0.01, 10),
+)
+def test_the_well_is_its_formula_and_rises_with_the_lag(statement, transfer, place, lag):
+    """Anywhere in the plane W is the statement, and rises from 1 - rho^2 to 1 / tau_inf^2."""
+    for state in place.states(transfer):
+        # On a kink, the limit of weak input is not the mean at zero variance.
+        if state("variance") > 0 or not transfer.kinks:
+            expect_holds(statement, state, lag)
+        inside = state("quantum_potential", lag * np.array([0, 1, 3]))
+        ladder = np.array([1 - state("spectral_radius") ** 2, *inside, state("decay_time") ** -2])
+        reason = "the stated accuracy of the well"
+        expect_at_most(
+            ladder[:-1],
+            ladder[1:],
+            tolerance=1e-8 * abs(ladder).max(),
+            reason=reason,
+            at=state.point,
+        )
+
+
+@check(
+    "quantum_potential",
+    "symbolic",
+    shows="proof",
+    rejects={"V'' for -V''": scaled(-1), "a lost leak": right_side(lambda side: side - 1)},
+)
+def test_the_well_is_the_coefficient_of_a_steady_mode(statement):
+    """It is what multiplies psi in the variational equation when nothing grows."""
+    expect_equal(statement.rhs, variational_residual_of_mode(0).coeff(psi(tau)), "the well")
+
+
+@witnessed(
+    "quantum_potential",
+    designs.survey,
+    rejects={
+        "a well as deep at every lag as at zero": replacing(c_of(tau), c0),
+        "no well at all": replacing(c_of(tau), 0),
+    },
+)
+def test_simulated_well(statement, transfer):
+    """The ground state of this well, by finite differences, gives the simulated exponent."""
+    survey = designs.survey(transfer)
+    energies = predictions.ground_state_energy(statement.rhs, survey)
+    exponents = value_of(ledger.statement("lyapunov_exponent").rhs, {E0: np.minimum(energies, 1)})
+    measured(survey, "lyapunov_exponent").expect(exponents)
+
+
+@check("schroedinger_equation", "numeric", rejects=HALF_THE_KINETIC_TERM)
+def test_the_ground_state_solves_the_equation(statement, transfer):
+    """In each regime the residual of the Schrödinger equation shrinks with the precision."""
+    regimes.require_a_well(transfer)
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(statement, state)
+
+
+@cache
+def lowest_level(state, kinetic, step, box):
+    """The lowest even level on a grid of cell centres, and its state with unit norm on the line."""
+    lags = step * (np.arange(round(box / step)) + 0.5)
+    hopping = kinetic / step**2
+    diagonal = 2 * hopping + state("quantum_potential", lags)
+    diagonal[0] -= hopping
+    (energy,), vectors = linalg.eigh_tridiagonal(
+        diagonal, np.full(lags.size - 1, -hopping), select="i", select_range=(0, 0)
+    )
+    return energy, lags, np.abs(vectors[:, 0]) / np.sqrt(2 * step)
+
+
+@check("schroedinger_equation", "numeric", rejects=HALF_THE_KINETIC_TERM)
+@for_all(examples=8, full_examples=60, always=examples(MOVING), place=places)
+def test_the_ground_state_matches_finite_differences(statement, transfer, place):
+    """The paper's method, finite differences in a box, gives the same energy and the same state."""
+    balance = sp.expand(statement.lhs - statement.rhs)
+    kinetic = float(balance.coeff(CURVATURE) / balance.coeff(E * psi(tau)))
+    expect_true(balance.coeff(W(tau)) == -balance.coeff(E), "W and E enter as W - E")
+    regimes.require_a_well(transfer)
+    for state in filter(regimes.has_a_well, place.moving_states(transfer)):
+        time, energy = state("decay_time"), state("ground_state_energy")
+        depth, binding = time**-2 - state("quantum_potential", 0), time**-2 - energy
+        step = min(time, depth**-0.5) / 50
+        # A box that holds a barely bound state would need too many points.
+        if binding < (16 / (50_000 * step)) ** 2:
+            continue
+        box = 16 * max(time, binding**-0.5)
+        (coarse, _, _), (fine, lags, shape) = (
+            lowest_level(state, kinetic, h, box) for h in (step, step / 2)
+        )
+        if transfer.kinks:
+            tolerance, reason = 1e-3, "a kink of phi gives the well a cusp, and the order 3/2"
+        else:
+            tolerance, reason = (
+                1e-6,
+                "Richardson's extrapolation leaves the fourth power of the step",
+            )
+        expect_close(
+            (4 * fine - coarse) / 3,
+            energy,
+            tolerance=tolerance * depth,
+            reason=reason,
+            at=state.point,
+        )
+        some = slice(None, None, lags.size // 20)
+        expect_close(
+            shape[some],
+            state("ground_state", lags[some]),
+            tolerance=1e-3 * shape[0],
+            reason="the grid's own error, with 100 points in the shortest time scale",
+            at=state.point,
+        )
+
+
+@check(
+    "schroedinger_equation",
+    "symbolic",
+    shows="proof",
+    rejects={"a barrier for the well": replacing(W(tau), -W(tau)), "-E for E": scaled(-1)},
+)
+def test_an_eigenfunction_solves_the_variational_equation(statement):
+    """An eigenfunction of energy 1 - (kappa/2 + 1)^2 solves the variational equation."""
+    left_over = schroedinger_residual(statement, 1 - (kappa / 2 + 1) ** 2)
+    expect_equal(left_over, variational_residual_of_mode(kappa), "the two equations")

@@ -1,0 +1,380 @@
+"""The checks of ``derivations/chapters/transition.py``."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+from hypothesis import strategies as st
+
+from drivennet.derivations import ledger
+from drivennet.derivations.chapters.transition import acceleration, position, velocity
+from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.language.means import SLOPE, VALUE, f
+from drivennet.derivations.language.notation import (
+    E0,
+    E,
+    W,
+    c,
+    c0,
+    c_of,
+    g,
+    just_after_zero,
+    k_inf,
+    psi,
+    sigma,
+    tau,
+)
+from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
+from drivennet.numerics import theory
+from drivennet.numerics.precise.arithmetic import exact
+from drivennet.verification.checks.potential.shared import (
+    expect_kick_spent_on_the_way_to_zero,
+    force,
+)
+from drivennet.verification.comparisons.certified import (
+    DIGITS,
+    PAPER_INPUT,
+    expect_encloses,
+    interval,
+    paper_transition,
+    proving,
+)
+from drivennet.verification.comparisons.residuals import (
+    expect_engines_agree,
+    expect_holds,
+    expect_vanishing,
+    number,
+    precisions,
+    stated_accuracy,
+)
+from drivennet.verification.comparisons.simulated import expect_overlap, expect_transition
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import (
+    NotApplicable,
+    expect_at_most,
+    expect_close,
+    expect_relatively_close,
+    expect_true,
+    note,
+)
+from drivennet.verification.harness.options import options
+from drivennet.verification.harness.properties import for_all
+from drivennet.verification.harness.variants import replacing, right_side, scaled
+from drivennet.verification.points import regimes
+from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
+from drivennet.verification.points.states import State, at_transition, states_at
+from drivennet.verification.witness import designs
+from drivennet.verification.witness.declaration import witnessed
+
+INPUTS = st.floats(0.05, 3)
+LOCAL_CRITERION = {"the local instability": replacing(f(VALUE, c0, c0), c0 * f(SLOPE, c0, c0))}
+
+
+@check("zero_mode", "numeric", rejects={"twice the well": replacing(W(tau), 2 * W(tau))})
+def test_the_velocity_is_a_zero_mode(statement, transfer):
+    """In each regime the velocity's residual at zero energy shrinks with the precision."""
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(statement, state, lag=2)
+
+
+def on_the_path(expression):
+    """Eliminate all derivatives of c but the first, with the equation of motion."""
+    explicit = substituted(expression, ledger.statement("quantum_potential"))
+    return explicit.subs(position.diff(tau, 3), force(position).diff(tau)).subs(
+        acceleration, force(position)
+    )
+
+
+@check(
+    "zero_mode",
+    "symbolic",
+    shows="proof",
+    rejects={"a barrier for the well": replacing(W(tau), -W(tau))},
+)
+def test_the_velocity_has_zero_energy(statement):
+    """It holds on every solution of the equation of motion, and is equation 17 at E = 0."""
+    expect_zero(on_the_path(residual(statement)), "the residual on the path")
+    at_zero_energy = residual(ledger.statement("schroedinger_equation")).subs(E, 0)
+    expect_equal(
+        substituted(at_zero_energy, equation(psi(tau), velocity)),
+        residual(statement),
+        "the equation",
+    )
+
+
+def on_transition(transfer, noise):
+    if found := at_transition(transfer, noise):
+        return found
+    if not at_transition(transfer, 0.5):
+        raise NotApplicable("this function has no transition to chaos")
+    return []
+
+
+@cache
+def precisely_on_transition(transfer):
+    """States at sigma = 1/2 whose coupling is critical beyond the precisions of the residuals."""
+    digits, found = precisions(transfer)[1] + 2, on_transition(transfer, 0.5)
+    couplings = (
+        theory.critical_coupling(0.5, transfer=transfer, digits=digits, state=k)
+        for k in range(len(found))
+    )
+    return [
+        State(exact(g), 0.5, transfer, near.index) for g, near in zip(couplings, found, strict=True)
+    ]
+
+
+@check(
+    "matching_condition",
+    "numeric",
+    rejects={"a curvature of sigma^2": right_side(lambda _: sigma**2)},
+    full_only=True,
+)
+def test_the_curvature_vanishes_on_the_transition(statement, transfer):
+    """On the transition the curvature of c after zero lag shrinks with the precision."""
+    for state in precisely_on_transition(transfer):
+        expect_vanishing(statement, state)
+
+
+@check("matching_condition", "numeric")
+@for_all(examples=8, noise=INPUTS, lag=st.floats(0.5, 5))
+def test_the_ground_state_on_the_transition_is_the_speed(transfer, noise, lag):
+    """On the transition the ground state is proportional to the speed of the autocorrelation."""
+    for state in on_transition(transfer, noise):
+        expect_holds(equation(sigma**2 * psi(tau) / psi(0), -c_of(tau).diff(tau)), state, lag)
+
+
+def corner_of_the_zero_mode():
+    """The jump at zero lag of the slope of |dc/dtau|, in terms of the potential."""
+    speed = sp.sqrt(-2 * ledger.statement("potential").rhs)
+    # d|v|/dtau = (d|v|/dc) v with v = -|v|; the slope of an even function jumps by twice that.
+    return 2 * sp.expand(-speed.diff(c) * speed).subs(c, c0)
+
+
+@check(
+    "matching_condition",
+    "symbolic",
+    shows="proof",
+    rejects={
+        "a vanishing slope for the curvature": replacing(just_after_zero(2), just_after_zero(1)),
+        "a curvature of sigma^2": right_side(lambda _: sigma**2),
+    },
+)
+def test_matching_removes_the_corner(statement):
+    """It holds exactly when the zero mode's slope does not jump at zero lag."""
+    known = [ledger.statement(name).args for name in ("zero_lag_curvature", "zero_lag_kink")]
+    expect_equal(-2 * residual(statement).subs(known), corner_of_the_zero_mode(), "the jump")
+
+
+@check("zero_lag_curvature", "numeric", rejects={"the wrong sign": scaled(-1)})
+def test_the_curvature_just_after_zero_lag(statement, transfer):
+    """In each regime one-sided differences of c tend to the stated curvature with the precision."""
+    for state in regimes.costly_states(transfer):
+        expect_vanishing(statement, state)
+
+
+@check("zero_lag_curvature", "symbolic", shows="proof", rejects={"the opposite sign": scaled(-1)})
+def test_the_curvature_is_the_force_at_the_start(statement):
+    """It is minus the slope of the potential at c0."""
+    expect_zero(statement.rhs + ledger.statement("potential").rhs.diff(c).subs(c, c0), "the force")
+
+
+@check("transition_criterion", "certified", scope="tanh", rejects=LOCAL_CRITERION)
+def test_the_critical_coupling_is_enclosed(statement):
+    """At sigma^2 = 1/8 one state meets the criterion, enclosed around the theory's g_c."""
+    with proving():
+        ball = paper_transition(statement).coupling
+    expect_encloses(ball, theory.critical_coupling(PAPER_INPUT, digits=DIGITS + 5))
+    note(f"The only solution has g in {interval(ball, DIGITS - 2)}.", critical_coupling=float(ball))
+
+
+@check("transition_criterion", "numeric", rejects=LOCAL_CRITERION)
+def test_the_energy_changes_sign_where_the_criterion_holds(statement, transfer):
+    """The energy changes sign in an interval around g_c that shrinks with the precision."""
+    for state in precisely_on_transition(transfer):
+        expect_vanishing(statement, state)
+        # With a static part the second precision is too dear for the default audit.
+        for digits in precisions(transfer)[: 1 + (transfer.is_odd or options.full)]:
+            shifts = (1 + sign * sp.Rational(1, 10 ** (digits - 5)) for sign in (-1, 1))
+            below, above = (
+                theory.ground_state_energy(
+                    state.g * shift, 0.5, transfer=transfer, digits=2, state=state.index
+                )
+                for shift in shifts
+            )
+            claim = f"the energy changes sign within 1e-{digits - 5} of the critical coupling"
+            expect_true((below > 0) != (above > 0), claim, state.point)
+
+
+@check("transition_criterion", "numeric")
+@for_all(examples=15, always=[{"noise": 0.125**0.5}], noise=INPUTS)
+def test_the_exponent_vanishes_where_the_criterion_holds(statement, transfer, noise):
+    """At any input the critical coupling meets the criterion, and the exponent vanishes there."""
+    for state in on_transition(transfer, noise):
+        expect_holds(statement, state)
+        tolerance, reason = (
+            stated_accuracy(transfer, 1e-12),
+            "the accuracy of the critical coupling",
+        )
+        expect_close(
+            state("lyapunov_exponent"), 0, tolerance=tolerance, reason=reason, at=state.point
+        )
+
+
+def expect_boundary_accuracy(name, argument, transfer):
+    function = getattr(theory, name)
+    try:
+        found = function(argument, transfer=transfer)
+    except (NoSolutionError, MultipleSolutionsError):
+        return
+    expect_relatively_close(
+        found,
+        float(function(argument, transfer=transfer, digits=13)),
+        tolerance=stated_accuracy(transfer, 1e-12),
+        reason="the stated accuracy of the doubles",
+        at={"function": name, "argument": argument, "transfer": transfer.text},
+    )
+
+
+@check("transition_criterion", "numeric", scope="odd")
+@for_all(
+    examples=2,
+    full_examples=20,
+    always=[{"noise": 1e-8, "g": 1 + 1e-8}, {"noise": 100.0, "g": 100.0}, {"noise": 0.0, "g": 1.0}],
+    noise=regimes.whole_range_sigma,
+    g=regimes.whole_range_g,
+)
+def test_the_boundaries_in_doubles_have_their_accuracy(transfer, noise, g):
+    """Over the whole range, doubles match the precise boundaries and the peak of the memory."""
+    on_transition(transfer, 0.5)
+    noise, g = (regimes.in_range(value, transfer) for value in (noise, g))
+    for name in ("critical_coupling", "instability_coupling", "optimal_coupling"):
+        expect_boundary_accuracy(name, noise, transfer)
+    expect_boundary_accuracy("critical_noise", g, transfer)
+
+
+@check("transition_criterion", "numeric", scope="tanh", full_only=True)
+@for_all(examples=5, full_examples=5, noise=st.floats(1e-3, 100))
+def test_the_exponent_in_doubles_is_right_on_the_transition(transfer, noise):
+    """Exactly on the transition, the exponent in doubles has its absolute accuracy."""
+    for state in states_at(float(theory.critical_coupling(noise)), noise, transfer):
+        expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
+
+
+@check(
+    "transition_criterion",
+    "symbolic",
+    shows="proof",
+    rejects={
+        "local instability for chaos": replacing(f(VALUE, c0, c0), c0 * f(SLOPE, c0, c0)),
+        "g for g^2": replacing(g**2, g),
+    },
+)
+def test_the_criterion_removes_the_corner(statement):
+    """It holds exactly when the nodeless zero mode is smooth at zero lag."""
+    expect_equal(2 * residual(statement), corner_of_the_zero_mode(), "the jump")
+
+
+@witnessed(
+    "transition_criterion",
+    designs.survey,
+    rejects={
+        "local instability as the criterion": lambda _: equation(g**2 * f(SLOPE, c0, c0), 1),
+        "a recurrent variance 10% too high": replacing(g**2, 1.1 * g**2),
+        "a recurrent variance 10% too low": replacing(g**2, 0.9 * g**2),
+    },
+)
+def test_simulated_transition(statement, transfer):
+    """The simulated exponent crosses zero at the coupling that solves the criterion."""
+    expect_transition(statement, transfer)
+
+
+@check("ground_state_sign", "numeric", rejects={"the wrong sign": scaled(-1)})
+@for_all(examples=10, always=examples(MOVING), place=places)
+def test_greens_identity_gives_the_energy(statement, transfer, place):
+    """Anywhere in the plane the identity gives the ground-state energy, and so its sign."""
+    regimes.require_a_well(transfer)
+    (integral,) = statement.atoms(sp.Integral)
+    weight = integral.function / (psi(tau) * c_of(tau).diff(tau))
+    for state in filter(regimes.has_a_well, place.moving_states(transfer)):
+        # A Stieltjes sum over c, on lags that crowd towards zero.
+        lags = 25 * state("decay_time") * np.linspace(0, 1, 4001) ** 2
+        heights = state("ground_state", lags)
+        overlap = (heights[1:] + heights[:-1]) / 2 @ np.diff(state("autocorrelation", lags))
+        found = float(number(statement.rhs.subs(integral, weight * exact(overlap)), state, None))
+        expected, reason = float(number(E0, state, None)), "the trapezoid rule on 4,000 lags"
+        expect_close(
+            found, expected, tolerance=1e-5 * abs(expected) + 1e-9, reason=reason, at=state.point
+        )
+
+
+@check(
+    "ground_state_sign",
+    "symbolic",
+    shows="proof",
+    rejects={"the opposite sign": scaled(-1), "a factor 2": scaled(2)},
+)
+def test_the_overlap_is_a_boundary_term(statement):
+    """E0 times the integrand is a derivative, whose value at zero lag is minus the numerator."""
+    (overlap,) = statement.rhs.atoms(sp.Integral)
+    slope = psi(tau).diff(tau)
+    wronskian = psi(tau) * force(position) - slope * velocity
+    change = wronskian.diff(tau).subs(slope.diff(tau), (W(tau) - E0) * psi(tau))
+    expect_equal(on_the_path(change), E0 * overlap.function, "the integrand")
+    at_zero = wronskian.subs(slope, 0).subs({position: c0, psi(tau): psi(0)})
+    expect_equal(statement.rhs * overlap, -at_zero, "the boundary term")
+
+
+@check(
+    "replica_overlap",
+    "symbolic",
+    shows="proof",
+    rejects={"sigma^4 for sigma^4/2": replacing(sigma**4, 2 * sigma**4)},
+    refutes_print=True,
+)
+def test_the_overlap_balances_the_kick(statement):
+    """It equates the kick's kinetic energy with the work of the force from the overlap to 0."""
+    expect_kick_spent_on_the_way_to_zero(residual(statement).subs(k_inf, c))
+
+
+@check("replica_overlap", "numeric", rejects={"no shared input": replacing(sigma, 0)})
+def test_the_overlap_solves_its_condition(statement, transfer):
+    """In chaos with input, the residual of the overlap's condition shrinks with the precision."""
+    for state in DRIVEN[-1].states(transfer):
+        expect_vanishing(statement, state)
+        expect_engines_agree(state, "replica_overlap", accuracy=1e-9)
+
+
+@check("replica_overlap", "numeric")
+@for_all(examples=12, always=examples(EVERY_KIND), place=places)
+def test_the_overlap_is_the_smaller_root(statement, transfer, place):
+    """The overlap is c0 unless the state is chaotic, and then the root between 0 and c0."""
+    for state in place.states(transfer):
+        expect_holds(statement, state)
+        overlap, variance = state("replica_overlap"), state("variance")
+        if state("regime") != "chaotic":
+            expect_relatively_close(
+                overlap, variance, tolerance=1e-12, reason="rounding", at=state.point
+            )
+            continue
+        expect_true(
+            (overlap > 0) == (state.sigma > 0), "input alone leaves an overlap", state.point
+        )
+        between = number(statement.lhs.subs(k_inf, (k_inf + c0) / 2), state, None)
+        expect_at_most(
+            float(between),
+            -1e-12 * variance**2,
+            reason="the potential dips between its two roots",
+            at=state.point,
+        )
+
+
+@witnessed(
+    "replica_overlap",
+    designs.replicas,
+    rejects={"half the kinetic energy": replacing(sigma**4, sigma**4 / 2)},
+    refutes_print=True,
+)
+def test_simulated_overlap(statement, transfer):
+    """Two simulated copies with the same input settle at this overlap."""
+    expect_overlap(statement, designs.replicas(transfer))
