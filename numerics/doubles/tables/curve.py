@@ -20,7 +20,7 @@ from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.derivations.model.transfer import Transfer, X
 from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.kernels import search
+from drivennet.numerics.doubles.kernels import look_up
 from drivennet.numerics.doubles.rules import Array
 
 TERMS = 32
@@ -64,7 +64,7 @@ class Curve:
         rows = np.ascontiguousarray(x.reshape(-1, x.shape[-1]))
         pieces = np.searchsorted(self.edges[1:-1], rows[:, rows.shape[1] // 2])
         values = np.empty_like(rows)
-        search.piecewise(self.edges, self.coefficients, self.powers, pieces, rows, values)
+        look_up.piecewise(self.edges, self.coefficients, self.powers, pieces, rows, values)
         return values.reshape(x.shape)
 
 

@@ -15,8 +15,8 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.kernels import search
 from drivennet.numerics.doubles.kernels.layout import LOWEST_OCTAVE, OCTAVES, ORDER, SCAN_DENSITY
+from drivennet.numerics.doubles.kernels.look_up import look_up_moments
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.tables import quadrature
 from drivennet.numerics.doubles.tables.curve import TERMS, Curve, at_origin, curve
@@ -137,7 +137,7 @@ def _series(rows: Array) -> Array:
 
 def _look_up(coefficients: Array, c0: Array) -> Moments:
     values = np.empty((coefficients.shape[1], c0.size))
-    search.look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
+    look_up_moments(coefficients, np.array(c0, float).ravel(), np.empty(ORDER), values)
     np.maximum(values[3:], 0, out=values[3:])  # variances, which interpolation can take below 0
     return Moments(*values.reshape(len(values), *c0.shape))
 

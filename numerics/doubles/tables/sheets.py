@@ -13,8 +13,8 @@ import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.kernels import search
 from drivennet.numerics.doubles.kernels.layout import CHANNELS, LOWEST_OCTAVE, OCTAVES, ORDER
+from drivennet.numerics.doubles.kernels.look_up import look_up_sheets
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.tables.moments import MomentTable, octave_nodes
 from drivennet.numerics.doubles.tables.quadrature import NEGLIGIBLE, Pair
@@ -69,9 +69,7 @@ class Sheets:
         rows = np.array(distance, float, order="C").reshape(c0.size, -1)
         values = np.empty_like(rows)
         work = np.empty(ORDER * 2)
-        search.look_up_sheets(
-            *self.stack, channel, derivative, np.array(c0).ravel(), rows, work, values
-        )
+        look_up_sheets(*self.stack, channel, derivative, np.array(c0).ravel(), rows, work, values)
         return values.reshape(distance.shape)
 
     def change(self, channel: int, c0: Array, start: float, step: Array) -> Array:
