@@ -247,7 +247,7 @@ def _peak(tables: Tables, sigma: float) -> Array:
     lower, upper = states.c0[best - 1], states.c0[best + 1]
     error, place, window = np.inf, states.c0[best], None
     while upper - lower > 1e-14 * upper:
-        c0 = lower + (upper - lower) * (rules.chebyshev_nodes(ORDER) + 1) / 2
+        c0 = rules.spread(lower, upper, rules.chebyshev_nodes(ORDER))
         values = _log_memory(_states_at(tables, c0, np.full(ORDER, sigma)))
         best = int(values.argmax())
         if np.isfinite(values).all() and np.ptp(values) > 0:

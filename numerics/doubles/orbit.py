@@ -99,15 +99,15 @@ class Orbit:
         root = bracketed_root(excess, np.zeros(rows.size), np.sqrt(target))
         return root**2 + (scaled_lag - target)
 
-    def overlap(self, rows: np.ndarray) -> Array:
+    def overlap(self) -> Array:
         """The height at which two replicas settle, for chaotic states."""
-        speedup, drive = self.interpolant(self.speedup), self.states.drive[rows]
+        speedup, drive = self.interpolant(self.speedup), self.states.drive
 
         def excess(height: Array, point: np.ndarray) -> Array:
-            here = np.maximum(speedup(np.sqrt(1 - height), rows[point]), 0)
+            here = np.maximum(speedup(np.sqrt(1 - height), point), 0)
             return formulas().overlap_condition(height, drive[point], here)
 
-        return bracketed_root(excess, np.zeros(rows.size), np.ones(rows.size))
+        return bracketed_root(excess, np.zeros(drive.size), np.ones(drive.size))
 
 
 def depth_at(fall: Array) -> Array:

@@ -89,8 +89,7 @@ def lyapunov_exponent(solution: Solution) -> Array:
 def replica_overlap(solution: Solution) -> Array:
     def above_static(states: States) -> Array:
         heights, chaotic = np.ones(states.g.size), states.curvature < 0
-        in_chaos = _of_orbits(lambda orbit: orbit.overlap(np.arange(orbit.rate.size)))
-        heights[chaotic] = in_chaos(states[chaotic])
+        heights[chaotic] = _of_orbits(Orbit.overlap)(states[chaotic])
         return states.dynamic * heights
 
     overlap = np.minimum(solution.static + solution(above_static), solution.variance)

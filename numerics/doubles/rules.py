@@ -54,9 +54,9 @@ def gauss_integration(count: int) -> Array:
     return chebyshev.chebvander(gauss(count)[0], count) @ primitives
 
 
-def spread(lower: Array, upper: Array, nodes: Array) -> Array:
+def spread(lower: Array | float, upper: Array | float, nodes: Array) -> Array:
     """The nodes of a rule on each panel, along a new last axis."""
-    return lower[..., None] + (upper - lower)[..., None] * (nodes + 1) / 2
+    return np.asarray(lower)[..., None] + np.asarray(upper - lower)[..., None] * (nodes + 1) / 2
 
 
 def panels(edges: Array, count: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
-from drivennet.derivations.chapters.evaluation import averages as averages, lags as lags
+from drivennet.derivations.chapters.evaluation import averages, lags
 from drivennet.derivations.chapters.evaluation.averages import A1, A2, B1, B2, D
 from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.notation import E0, a, c, c0, c_of, g, q, sigma, tau

@@ -248,8 +248,8 @@ def _primitive(function: Curve) -> Curve:
     totals = (function(x) * measure).sum(axis=1)
     inward = -np.cumsum(totals[:origin][::-1])[::-1]
     at_edges = np.concatenate([inward, [0.0], np.cumsum(totals[origin:])])
-    inner = np.delete(np.arange(edges.size), [0, edges.size - 1])
-    inner = np.insert(inner, origin - 1, origin)  # each piece's edge on the side of 0
+    lower = np.arange(edges.size - 1)
+    inner = lower + (lower < origin)  # each piece's edge on the side of 0
     x = rules.spread(edges[:-1], edges[1:], rules.chebyshev_nodes(TERMS))
     start = np.broadcast_to(edges[inner, None], x.shape)
     rises = function(rules.spread(start, x, nodes)) @ weights * (x - start) / 2

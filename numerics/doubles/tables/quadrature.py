@@ -102,7 +102,7 @@ class Pair:
         done, series = [0.0], []
         while pending:
             lower, upper, tolerance = pending.pop()
-            d = lower + (upper - lower) * (rules.chebyshev_nodes(TERMS) + 1) / 2
+            d = rules.spread(lower, upper, rules.chebyshev_nodes(TERMS))
             values, size = self._over_half_sum(d, variances, marks)
             coefficients = rules.chebyshev_transform(TERMS) @ values
             # An error counts by its Gaussian weight, and by the width of its piece.

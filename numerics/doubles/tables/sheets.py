@@ -87,7 +87,7 @@ class Sheets:
         shift = self._moments(c0).shift
 
         def covariance(lower: float, upper: float) -> Array:
-            distance = lower + (upper - lower) * (rules.chebyshev_nodes(ORDER) + 1) / 2
+            distance = rules.spread(lower, upper, rules.chebyshev_nodes(ORDER))
             of_difference = c0 * distance**2 / 2
             weights = rules.interpolation(np.log2((c0 - of_difference) / start), ORDER)
             return np.vecdot(profile.means(of_difference), weights) - shift**2
@@ -127,7 +127,7 @@ def _channels(covariance: Array) -> Array:
     def integral(start: Array, stop: Array) -> tuple[Array, Array, Array]:
         """1 - c/c0, the covariance, and the measure dc/c0, between two places in each panel."""
         local = rules.spread(start, stop, points)
-        distance = lower[:, None, None] + (upper - lower)[:, None, None] * (local + 1) / 2
+        distance = rules.spread(lower[:, None], upper[:, None], local)
         values = np.einsum("pcn,kgn->pckg", covariance, rules.interpolation(local, ORDER))
         measure = distance * np.outer(stop - start, weights) * (upper - lower)[:, None, None] / 2
         return distance[:, None] ** 2, values, measure[:, None]
