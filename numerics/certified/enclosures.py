@@ -5,7 +5,7 @@ beyond its range are bounded here.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, lru_cache
 from itertools import product
 
@@ -129,28 +129,25 @@ def slope_of(expression: sp.Expr, variance: arb) -> arb:
 
 def cover(low: arb, high: arb, holds: Callable[[arb], bool], claim: str) -> list[arb]:
     """Balls, ascending, that cover [low, high] and on each of which ``holds``."""
-
-    def cells() -> Iterator[arb]:
+    cells: list[arb] = []
+    with working_bits(COVER_BITS):
         # Halving from a power of two lets different proofs share their cells, and so their means.
         pending = [(arb(0), arb(2) ** math.ceil(math.log2(float(high.upper())) + 1e-9))]
         for _ in range(_MAX_CELLS):
             if not pending:
-                return
+                return cells
             start, end = pending.pop()
             left, right = max(start, low.lower()), min(end, high.upper())
             if left >= right:
                 continue
             if right < 1.5 * left and holds(cell := left.union(right)):
-                yield cell
+                cells.append(cell)
             elif right - left > 1e-7 * left:
                 middle = ((start + end) / 2).mid()
                 pending += [(middle, end), (start, middle)]
             else:
                 break
         raise Unproved(f"could not prove that {claim} near c0 = {float(left):.6g}")
-
-    with working_bits(COVER_BITS):
-        return list(cells())
 
 
 def only_root(expression: sp.Expr, low: arb, high: arb, digits: int) -> arb:

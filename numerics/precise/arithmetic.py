@@ -92,12 +92,8 @@ class Precision:
 @contextmanager
 def working_bits(bits: int) -> Iterator[None]:
     """Set python-flint's precision, which is global, for one thread at a time."""
-    with _LOCK:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
+    with _LOCK, ctx.workprec(bits):
+        yield
 
 
 class _Meter(threading.local):
@@ -214,8 +210,7 @@ def to_mpf(value: arb, digits: int) -> mpmath.mpf:
     if not value.is_finite():
         return mpmath.inf
     mantissa, exponent = map(int, value.mid().man_exp())
-    bits = libmp.dps_to_prec(digits + 2)
-    return mpmath.make_mpf(libmp.from_man_exp(mantissa, exponent, bits, libmp.round_nearest))
+    return mpmath.mpf((mantissa, exponent), dps=digits + 2, rounding=libmp.round_nearest)
 
 
 def exact(number: Any) -> sp.Expr:

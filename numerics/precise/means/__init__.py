@@ -1,4 +1,4 @@
-"""Gaussian means to any number of digits. Orders are those of ``derivations.means``."""
+"""Gaussian means to any number of digits. Orders are those of ``derivations.language.means``."""
 
 from typing import Any
 

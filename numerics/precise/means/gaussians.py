@@ -32,11 +32,8 @@ class Gaussians:
     def __init__(self, transfer: Transfer, precision: Precision) -> None:
         self.transfer, self.precision = transfer, precision
         self.pieces = Pieces(transfer)
-        self._window = lru_cache(maxsize=4)(self._new_window)
+        self._window = lru_cache(maxsize=4)(partial(Window, self.pieces, precision))
         self._table = lru_cache(maxsize=8)(self._new_table)
-
-    def _new_window(self, level: int) -> Window:
-        return Window(self.pieces, self.precision, level)
 
     def _new_table(self, orders: tuple[int, int], level: int, total_level: int) -> PairTable:
         most = arb(2) ** total_level
