@@ -1,8 +1,6 @@
 """A transfer function, and what follows from its expression."""
 
-import hashlib
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, TypeAlias
@@ -13,7 +11,6 @@ from sympy.printing.str import StrPrinter
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer.parser import parse
 from drivennet.derivations.model.transfer.pieces import Piece, smooth_pieces
-from drivennet.derivations.model.transfer.primitives import continuous_primitive
 from drivennet.derivations.model.transfer.probe import (
     MP,
     inner_points,
@@ -43,17 +40,13 @@ class Transfer:
     expression: sp.Expr
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # SymPy simplifies an expression as it unpickles it, which would change the fingerprint.
+        # SymPy simplifies an expression as it unpickles it, which would make it another Transfer.
         return as_transfer, (self.text,)
 
     @cached_property
     def text(self) -> str:
         """A formula that ``as_transfer`` reads back as this function."""
         return _spell(self.expression)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(sp.srepr(self.expression).encode()).hexdigest()[:20]
 
     @cached_property
     def is_tanh(self) -> bool:
@@ -84,27 +77,15 @@ class Transfer:
 
     def derivative(self, order: int = 1) -> sp.Expr:
         """A derivative away from the kinks (Piecewise if there are any); order 0 is phi."""
-        return self._joined([piece.diff(X, order) for piece in self.pieces])
-
-    @cached_property
-    def primitive(self) -> sp.Expr | None:
-        """The continuous primitive that vanishes at 0, or None if none is found quickly."""
-        return None if self.primitive_pieces is None else self._joined(self.primitive_pieces)
-
-    @cached_property
-    def primitive_pieces(self) -> tuple[sp.Expr, ...] | None:
-        """The primitive between each pair of kinks."""
-        return (sp.log(sp.cosh(X)),) if self.is_tanh else continuous_primitive(self._intervals)
+        parts = [piece.diff(X, order) for piece in self.pieces]
+        if not self.kinks:
+            return parts[0]
+        conditions = [*(sp.Lt(X, kink, evaluate=False) for kink in self.kinks), sp.true]
+        return sp.Piecewise(*zip(parts, conditions, strict=True), evaluate=False)
 
     @cached_property
     def _intervals(self) -> list[Piece]:
         return [Piece(-sp.oo, sp.oo, _TANH)] if self.is_tanh else smooth_pieces(self.expression)
-
-    def _joined(self, parts: Sequence[sp.Expr]) -> sp.Expr:
-        conditions = [*(sp.Lt(X, kink, evaluate=False) for kink in self.kinks), sp.true]
-        if not self.kinks:
-            return parts[0]
-        return sp.Piecewise(*zip(parts, conditions, strict=True), evaluate=False)
 
     def _has_parity(self, sign: int) -> bool:
         """Whether phi(-x) = sign phi(x), to 40 digits, on a fine scan and inside every piece.

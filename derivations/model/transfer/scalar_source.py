@@ -1,7 +1,6 @@
 """Prints a transfer function and its derivatives as scalar Python source, for Numba."""
 
 import math
-from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
@@ -15,34 +14,17 @@ _GROWING = (sp.exp, sp.sinh, sp.cosh, stable.Expm1)
 _Scaled = tuple[str, str | None]
 
 
-def function_source(
-    name: str,
-    transfer: Transfer,
-    orders: int | Sequence[int],
-    calls: Mapping[str, str] | None = None,
-) -> str:
-    """The source of ``def name(x)``, which returns a derivative of phi, or a tuple of several.
+def function_source(name: str, transfer: Transfer, order: int) -> str:
+    """The source of ``def name(x)``, which returns a derivative of phi; order 0 is phi.
 
-    Order -1 is the primitive and 0 is phi. At a kink the right-hand piece applies. The only global
-    is ``math``; ``calls`` replaces some of its functions, as in ``{"exp": "my_exp"}``.
+    At a kink the right-hand piece applies. The only global is ``math``.
     """
-    wanted = [orders] if isinstance(orders, int) else list(orders)
-    if -1 in wanted and transfer.primitive_pieces is None:
-        raise ValueError(f"{transfer.text} has no primitive in closed form")
     lines = [f"def {name}(x):"]
     for index, piece in enumerate(transfer.pieces):
-        block = _Block(calls or {})
-        results = [
-            block.total(
-                stable.stable_derivative(piece, X, order)
-                if order >= 0
-                else stable.stable_derivative((transfer.primitive_pieces or ())[index], X, 0)
-            )
-            for order in wanted
-        ]
-        returned = results[0] if isinstance(orders, int) else f"({', '.join(results)},)"
+        block = _Block()
+        result = block.total(stable.stable_derivative(piece, X, order))
         body = [f"{target} = {code}" for code, target in block.names.items()]
-        body.append(f"return {returned}")
+        body.append(f"return {result}")
         if index < len(transfer.kinks):
             condition = f"if x < {_literal(transfer.kinks[index])}:"
             body = [condition, *(f"    {line}" for line in body)]
@@ -68,9 +50,8 @@ def _can_overflow(node: sp.Expr) -> bool:
 class _Block:
     """Straight-line code in which every operation is named once."""
 
-    def __init__(self, calls: Mapping[str, str]) -> None:
+    def __init__(self) -> None:
         self.names: dict[str, str] = {}
-        self._calls = calls
 
     def total(self, node: sp.Expr) -> str:
         if node.is_Add and not node.has(sp.sinh, sp.cosh):
@@ -86,11 +67,8 @@ class _Block:
     def _let(self, code: str) -> str:
         return self.names.setdefault(code, f"v{len(self.names)}")
 
-    def _function(self, name: str) -> str:
-        return self._calls.get(name, f"math.{name}")
-
     def _call(self, name: str, *arguments: str) -> str:
-        return self._let(f"{self._function(name)}({', '.join(arguments)})")
+        return self._let(f"math.{name}({', '.join(arguments)})")
 
     def _value(self, node: sp.Expr) -> str:
         if node == X:
@@ -136,9 +114,9 @@ class _Block:
         if isinstance(node, stable.Softplus):
             return self._let(f"max({u}, 0.0) + {self._call('log1p', self._decay(u))}")
         if isinstance(node, stable.LogCosh):
-            log1p, less_one = self._function("log1p"), self._call("expm1", f"-abs({u})")
-            near = f"{log1p}(0.5 * {less_one} * {less_one} / (1.0 + {less_one}))"
-            far = f"abs({u}) + {log1p}(0.5 * {less_one} * (2.0 + {less_one}))"
+            less_one = self._call("expm1", f"-abs({u})")
+            near = f"math.log1p(0.5 * {less_one} * {less_one} / (1.0 + {less_one}))"
+            far = f"abs({u}) + math.log1p(0.5 * {less_one} * (2.0 + {less_one}))"
             return self._let(f"{near} if abs({u}) < 1.0 else {far}")
         return self._call(_MATH_NAMES.get(node.func, node.func.__name__), u)
 

@@ -1,12 +1,11 @@
-"""Kinks, symmetry and primitives are worked out, and unsuitable functions are refused."""
+"""Kinks and symmetry are worked out, and unsuitable functions are refused."""
 
 import mpmath
 import pytest
 import sympy as sp
-from scipy.integrate import quad
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.derivations.model.transfer import NAMES, X, as_transfer
+from drivennet.derivations.model.transfer import X, as_transfer
 
 x = X
 
@@ -109,40 +108,11 @@ def test_unsuitable_functions_are_refused(text, cause):
         as_transfer(text)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        *(name for name in NAMES if name != "softplus"),
-        "tanh(2*x + 1/2)^3",
-        "x/(1 + abs(x))",
-        "x/sqrt(1 + x^2)",
-        "clip(x, 1, 2)",
-        "abs(x^2 - 2)",
-        "exp(-(x - 1)^2/3)",
-        "x*exp(-x^2) + x*sin(x) + cos(x)^2",
-        "atan(x) + asinh(x) + sech(x) + 1/(2 + x^2)",
-    ],
-)
-def test_the_primitive_is_the_integral_from_zero(text):
-    transfer = as_transfer(text)
-    phi = sp.lambdify(x, transfer.derivative(0), "math")
-    for end in (-2.5, 0.0, 0.7, 3.0):
-        kinks = [float(k) for k in transfer.kinks if min(0, end) < k < max(0, end)]
-        integral, _ = quad(phi, 0, end, points=kinks or None, epsabs=1e-12, epsrel=1e-12)
-        # Ten times the accuracy asked of the quadrature.
-        assert float(transfer.primitive.subs(x, end)) == pytest.approx(integral, abs=1e-11)
-
-
-@pytest.mark.parametrize("text", ["softplus", "tanh(tanh(x))", "sin(x + tanh(x))"])
-def test_a_missing_primitive_is_none(text):
-    assert as_transfer(text).primitive is None
-
-
 def test_derivatives_hold_no_delta_function():
     second = as_transfer("max(0, x)^2").derivative(2)
     assert [second.subs(x, at) for at in (-1, 1)] == [0, 2]
 
 
-def test_a_changed_function_has_another_fingerprint():
+def test_a_changed_function_is_another_transfer():
     texts = ["tanh", "tanh(x + 1e-30)", "tanh(x + 2e-30)", "-tanh(x)"]
-    assert len({as_transfer(text).fingerprint for text in texts}) == len(texts)
+    assert len({as_transfer(text) for text in texts}) == len(texts)

@@ -13,9 +13,9 @@ from drivennet.derivations.model.transfer.scalar_source import function_source
 POINTS = [sign * size for size in (1e-9, 0.3, 1.7, 12.0, 40.0, 300.0, 1000.0) for sign in (1, -1)]
 
 
-def printed(text, orders, **options):
-    namespace = {"math": math, "twice_exp": lambda u: 2 * math.exp(u)}
-    exec(function_source("f", as_transfer(text), orders, **options), namespace)
+def printed(text, order):
+    namespace = {"math": math}
+    exec(function_source("f", as_transfer(text), order), namespace)
     return namespace["f"]
 
 
@@ -26,8 +26,7 @@ def exact(expression, at):
 
 
 def assert_close(text, order, absolute):
-    transfer = as_transfer(text)
-    expression = transfer.primitive if order < 0 else transfer.derivative(order)
+    expression = as_transfer(text).derivative(order)
     function = printed(text, order)
     for at in POINTS:
         # exp(-x^2) magnifies the rounding of its argument by up to 700.
@@ -45,6 +44,8 @@ def assert_close(text, order, absolute):
         "exp(x)/(1 + exp(x))",
         "sinh(x)/cosh(x)",
         "log(cosh(x))",
+        "1 - cos(x)",
+        "sqrt(1 + x^2) - 1",
         "x/(1 + abs(x))",
         "x/sqrt(1 + x^2)",
         "where(x > 0, x, exp(x) - 1)",
@@ -53,11 +54,6 @@ def assert_close(text, order, absolute):
 )
 def test_relative_accuracy(text, order):
     assert_close(text, order, absolute=1e-300)
-
-
-@pytest.mark.parametrize("text", ["tanh", "erf", "sin", "hard_tanh", "x/sqrt(1 + x^2)"])
-def test_relative_accuracy_of_primitives(text):
-    assert_close(text, -1, absolute=1e-300)
 
 
 @pytest.mark.parametrize("order", [0, 1, 2])
@@ -84,19 +80,11 @@ def test_ratios_of_huge_numbers_do_not_overflow(text, order):
     [("tanh(exp(x))", 0, 1), ("exp(-exp(-x))", 0, 1), ("atan(sinh(x))", -math.pi / 2, math.pi / 2)],
 )
 def test_an_inner_overflow_gives_the_limit(text, left, right):
-    compiled = numba.njit(printed(text, (0, 1, 2)), error_model="numpy")
-    assert [compiled(at) for at in (-1e3, 1e3)] == [(left, 0, 0), (right, 0, 0)]
+    compiled = [numba.njit(printed(text, order), error_model="numpy") for order in (0, 1, 2)]
+    assert [function(-1e3) for function in compiled] == [left, 0, 0]
+    assert [function(1e3) for function in compiled] == [right, 0, 0]
 
 
-def test_numba_compiles_several_orders_at_once():
-    compiled = numba.njit(printed("hard_tanh", (-1, 0, 1)), error_model="numpy")
-    assert [compiled(at) for at in (-3.0, 0.5)] == [(2.5, -1.0, 0.0), (0.125, 0.5, 1.0)]
-
-
-def test_calls_can_be_replaced():
-    assert printed("exp(x)", 0, calls={"exp": "twice_exp"})(0.0) == 2.0
-
-
-def test_a_missing_primitive_is_an_error():
-    with pytest.raises(ValueError, match="no primitive"):
-        printed("softplus", -1)
+def test_numba_compiles_a_function_with_kinks():
+    compiled = numba.njit(printed("hard_tanh", 0), error_model="numpy")
+    assert [compiled(at) for at in (-3.0, 0.5, 3.0)] == [-1.0, 0.5, 1.0]
