@@ -138,8 +138,6 @@ class PhysicsPrinter(LatexPrinter):
         return bracketed(self._print(expr.parent)) + f"_{{{self._subscript((expr.i, expr.j))}}}"
 
     def _applied(self, function: AppliedUndef, mark: str = "") -> str:
-        if function.name == "Avg":
-            return bracketed(self._print(function.args[0]), "<>")
         indices, arguments = _split_indices(function)
         head = self._with_indices(function.name, indices, mark)
         return head + self._arguments(arguments, "; " if function.name == "V" else ", ")
@@ -260,18 +258,12 @@ class PhysicsPrinter(LatexPrinter):
         text = self._print(expr)
         return _grouped(text) if expr.is_Add or is_negative(expr) else str(text)
 
-    def _large_operator(self, sign: str, expr: Any) -> str:
+    def _print_Sum(self, expr: sp.Sum) -> str:
         heads = (
-            f"{sign}_{{{self._script(index)}={self._script(first)}}}^{{{self._script(last)}}}"
+            rf"\sum_{{{self._script(index)}={self._script(first)}}}^{{{self._script(last)}}}"
             for index, first, last in reversed(expr.limits)
         )
         return f"{' '.join(heads)} {self._operand(expr.function)}"
-
-    def _print_Sum(self, expr: sp.Sum) -> str:
-        return self._large_operator(r"\sum", expr)
-
-    def _print_Product(self, expr: sp.Product) -> str:
-        return self._large_operator(r"\prod", expr)
 
     def _print_Integral(self, expr: sp.Integral) -> str:
         heads = []
@@ -311,7 +303,7 @@ class PhysicsPrinter(LatexPrinter):
             return None
         arguments = _split_indices(function)[1]
         running = arguments[:1] if function.name == "V" else arguments
-        if running != [variable] or function.name == "Avg" or count not in (1, 2, 3):
+        if running != [variable] or count not in (1, 2, 3):
             return None
         by_lag = str(variable) == "tau" or function.name in _FUNCTIONS_OF_LAG
         if not by_lag and not at and str(variable) in ("t", "s", "T"):
@@ -351,13 +343,3 @@ class PhysicsPrinter(LatexPrinter):
 
     def _print_Tuple(self, expr: sp.Tuple) -> str:
         return r", \qquad ".join(map(self._print, expr))
-
-    def _print_Equivalent(self, expr: Any, altchar: Any = None) -> str:
-        return r" \iff ".join(map(self._print, expr.args))
-
-    def _print_Implies(self, expr: Any, altchar: Any = None) -> str:
-        return r" \implies ".join(map(self._print, expr.args))
-
-    def _print_And(self, expr: sp.And) -> str:
-        parts = (self._print(part) for part in sp.ordered(expr.args))
-        return r" \;\text{ and }\; ".join(parts)

@@ -234,7 +234,7 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
 
 
 def _is_remainder(term: sp.Expr) -> bool:
-    # field_notation.Remainder goes by name, because that module imports the printer.
+    # Remainder goes by name, because its module, fields.notation, imports the printer.
     return bool(term.is_Order) or type(term).__name__ == "Remainder"
 
 

@@ -11,15 +11,15 @@ from drivennet.derivations.printing.text import columns, ems, to_unicode
 
 COLUMN_EMS = 37.0
 
-_RELATION = r" (?:[=<>]|\\(?:leq|geq|neq|approx|propto|sim|to|iff|implies)) "
+_RELATION = r" (?:[=<>]|\\(?:leq|geq|neq|approx|propto|sim|to)) "
 _TOKEN = re.compile(
-    rf"(?P<relation>{_RELATION})|(?P<term> [-+] )|(?P<factor>\\,)|(?P<clause> \\;(?=\\text))"
+    rf"(?P<relation>{_RELATION})|(?P<term> [-+] )|(?P<factor>\\,)"
     r"|(?P<lock>\{|\\left(?![a-z])|\\begin)|(?P<unlock>\}|\\right(?![a-z])|\\end)"
     r"|(?P<open>[(\[]|\\langle)|(?P<close>[)\]]|\\rangle)|\\[A-Za-z]+|\\."
 )
 _GROUPED_ACCENT = re.compile(r"(?<![\w}^])\{(?=\\(tilde|bar|hat|d+ot)\b)")
 # What a break costs, in lines; each bracket that it falls inside adds to that.
-_COST = {"clause": 0.0, "relation": 0.2, "term": 0.5, "factor": 2.5}
+_COST = {"relation": 0.2, "term": 0.5, "factor": 2.5}
 _COST_PER_BRACKET = 1.2
 
 Measure = Callable[[str], float]
