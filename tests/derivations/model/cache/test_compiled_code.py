@@ -18,13 +18,13 @@ import sys
 import drivennet as dn
 value = round(dn.variance(0, 1), 12)
 derived = "drivennet.derivations.ledger" in sys.modules
-from drivennet.numerics.doubles.kernels import solve_states
+from drivennet.numerics.doubles.kernels.search import solve_states
 result = [value, derived, bool(solve_states.stats.cache_misses)]
 """
 # A small kernel that reads a constant of another file, which Numba's own cache would not watch.
 _KERNEL = """
 import numpy as np
-from drivennet.simulation.sums import pack_states
+from drivennet.simulation.measures.sums import pack_states
 out = np.zeros((1, 64))
 pack_states(np.ones((1, 64), {kind}), np.zeros(64), 1.0, out)
 result = [out.sum(), bool(pack_states.stats.cache_misses)]
@@ -33,7 +33,7 @@ KERNEL, OTHER_SIGNATURE = _KERNEL.format(kind="float"), _KERNEL.format(kind="np.
 _CURVE = """
 import numpy as np
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.simulation.curves import curve_of
+from drivennet.simulation.transfer_table import curve_of
 result = [curve_of(as_transfer(text), 0)(np.array(100.0)).item() for text in ("2*x", "3*x")]
 """
 # Doubles the input in the condition on the variance, as an edit to its derivation would.
