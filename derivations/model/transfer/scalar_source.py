@@ -4,8 +4,7 @@ import math
 
 import sympy as sp
 
-from drivennet.derivations.model.transfer import Transfer, X
-from drivennet.derivations.model.transfer import stable_form as stable
+from drivennet.derivations.model.transfer import Transfer, X, stable_form as stable
 
 _MATH_NAMES = {stable.Tanh: "tanh", stable.Expm1: "expm1", stable.Log1p: "log1p"}
 _GROWING = (sp.exp, sp.sinh, sp.cosh, stable.Expm1)

@@ -6,8 +6,7 @@ import pickle
 
 import pytest
 import sympy as sp
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import NAMES, X, as_transfer
