@@ -1,5 +1,6 @@
 """Sets the theory beside a simulation's measures."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,30 @@ from drivennet.derivations.model.errors import DrivennetError, MultipleSolutions
 from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.numerics import theory
 from drivennet.numerics.doubles import means
+
+
+def _mean_square_slope(g: float, sigma: float, transfer: Transfer) -> float:
+    variance = theory.variance(g, sigma, transfer=transfer)
+    return means.pair_mean(1, 1, variance, variance, transfer)
+
+
+def _curvature(g: float, sigma: float, transfer: Transfer) -> float:
+    variance = theory.variance(g, sigma, transfer=transfer)
+    return variance and variance - g**2 * means.pair_mean(0, 0, variance, variance, transfer)
+
+
+PREDICTIONS: dict[str, Callable[..., Any]] = {
+    "variance": theory.variance,
+    "static_variance": theory.static_variance,
+    "autocorrelation": theory.autocorrelation,
+    "spectral_radius": theory.spectral_radius,
+    "lyapunov_exponent": theory.lyapunov_exponent,
+    "replica_overlap": theory.replica_overlap,
+    "memory_curve": theory.memory_curve,
+    "network_memory_curve": theory.network_memory_curve,
+    "curvature": _curvature,
+    "mean_square_slope": _mean_square_slope,
+}
 
 
 def with_theory(dataset: xr.Dataset) -> xr.Dataset:
@@ -21,8 +46,9 @@ def with_theory(dataset: xr.Dataset) -> xr.Dataset:
         lags = [dataset["lag"].values] if "lag" in dataset[name].dims else []
         values = np.full(dataset[name].shape, np.nan)
         for index, reasons in notes.items():
+            point = g.values[index], sigma.values[index]
             try:
-                values[index] = _predict(name, lags, g.values[index], sigma.values[index], transfer)
+                values[index] = PREDICTIONS[name](*lags, *point, transfer=transfer)
             except MultipleSolutionsError as error:
                 # Its own message recommends state=, which a simulation does not take.
                 variances = ", ".join(f"{state.variance:.6g}" for state in error.solutions)
@@ -32,14 +58,3 @@ def with_theory(dataset: xr.Dataset) -> xr.Dataset:
         added[f"{name}_theory"] = (dataset[name].dims, values)
     added["theory_note"] = (g.dims, np.reshape(["; ".join(r) for r in notes.values()], g.shape))
     return dataset.assign(added)
-
-
-def _predict(name: str, lags: list[np.ndarray], g: float, sigma: float, transfer: Transfer) -> Any:
-    if name not in ("curvature", "mean_square_slope"):
-        return getattr(theory, name)(*lags, g, sigma, transfer=transfer)
-    variance = float(theory.variance(g, sigma, transfer=transfer))
-    if name == "mean_square_slope":
-        return means.pair_mean(1, 1, variance, variance, transfer)
-    if variance == 0:
-        return 0.0
-    return variance - g**2 * means.pair_mean(0, 0, variance, variance, transfer)

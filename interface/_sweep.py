@@ -1,42 +1,21 @@
 """The public ``sweep``."""
 
-import os
-from collections.abc import Iterable
-from typing import Any
-
-import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from drivennet._comparison import with_theory
-from drivennet.derivations.model.transfer import TransferLike
-from drivennet.simulation.sweep.run import run_sweep
+from drivennet.simulation.options import takes
+from drivennet.simulation.sweep.run import Sweep, run_sweep
 
 
-def sweep(
-    g: ArrayLike,
-    sigma: ArrayLike,
-    *,
-    n: int | None = None,
-    duration: float,
-    out: str | os.PathLike[str] | None = None,
-    client: Any = None,
-    measure: str | Iterable[str] = ("variance",),
-    lags: ArrayLike | None = None,
-    networks: int = 1,
-    transfer: TransferLike = "tanh",
-    rng: int | np.random.Generator | None = None,
-    batch: int | None = None,
-    threads: int | None = None,
-    progress: bool = True,
-    **options: Any,
-) -> xr.Dataset:
+@takes(Sweep)
+def sweep(given: Sweep) -> xr.Dataset:
     """Simulate a grid of (g, sigma) on many networks, with the theory beside it, resumably.
+
+    It takes every argument of :func:`simulate`, whose numbers it repeats exactly. Those below are
+    new, or differ.
 
     Parameters
     ----------
-    g, sigma, n, duration, measure, lags, networks, transfer, **options
-        As in :func:`simulate`, whose numbers a sweep repeats exactly.
     out : path, optional
         The NetCDF file, saved as points finish. If it holds this sweep, the sweep resumes.
     client : distributed.Client, Dask cluster or address, optional
@@ -70,21 +49,4 @@ def sweep(
     >>> float(grid.variance_theory.sel(g=0))
     0.25
     """
-    return run_sweep(
-        g,
-        sigma,
-        out=out,
-        client=client,
-        batch=batch,
-        threads=threads,
-        progress=progress,
-        complete=with_theory,
-        n=n,
-        duration=duration,
-        measure=measure,
-        lags=lags,
-        networks=networks,
-        transfer=transfer,
-        rng=rng,
-        **options,
-    )
+    return run_sweep(given, complete=with_theory)

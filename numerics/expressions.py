@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +10,7 @@ from mpmath.libmp import prec_to_dps
 
 from drivennet.derivations.language import means
 from drivennet.derivations.model.transfer import Transfer
+from drivennet.numerics import precise
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,15 @@ class MeanFunctions:
     transfer: Transfer
 
     def mean(self, order: int, variance: Any) -> Any:
-        return self._broadcast("mean", (order,), variance)
+        return self._broadcast((order,), variance)
 
     def pair_mean(self, left: int, right: int, covariance: Any, variance: Any) -> Any:
-        return self._broadcast("pair_mean", (left, right), covariance, variance)
+        return self._broadcast((left, right), covariance, variance)
 
-    def _broadcast(self, name: str, orders: tuple[int, ...], *moments: Any) -> Any:
-        function = getattr(import_module("drivennet.numerics.doubles.means"), name)
+    def _broadcast(self, orders: tuple[int, ...], *moments: Any) -> Any:
+        from drivennet.numerics.doubles import means as doubles  # Numba is slow to import
+
+        function: Any = doubles.mean if len(orders) == 1 else doubles.pair_mean
 
         def scalar(*values: float) -> float:
             return function(*map(int, orders), *map(float, values), self.transfer)
@@ -49,8 +51,7 @@ class _Evaluable:
             sp.Rational(moment if moment.is_Number else moment.evalf(digits + 10))
             for moment in self.args[half:]
         ]
-        precise = import_module("drivennet.numerics.precise.means")
-        function = precise.mean if half == 1 else precise.pair_mean
+        function: Any = precise.means.mean if half == 1 else precise.means.pair_mean
         return sp.Float(function(*orders, *moments, self.transfer, digits), precision=prec)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:

@@ -7,14 +7,10 @@ import numpy as np
 import xarray as xr
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.measures.statistics import combine_networks
 from drivennet.simulation.network import Outcome
-from drivennet.simulation.settings import FORMAT, LAGGED_MEASURES, Settings, digest_of
-
-_REPEATED = (
-    "n duration measure dt transient networks transfer engine rng precision initial_variance "
-    "record_every record_input directions"
-)
+from drivennet.simulation.settings import ATTRIBUTES, FORMAT, Settings, digest_of
 
 
 def build_dataset(
@@ -35,7 +31,7 @@ def build_dataset(
     else:
         covers = "of one network's time average; excludes the scatter between networks"
     for name in settings.measure:
-        dimensions = [*grid, "lag"] if name in LAGGED_MEASURES else grid
+        dimensions = [*grid, "lag"] if MEASURES[name].by_lag else grid
         value, stderr = combine_networks(gather(name), gather(f"{name}_stderr"))
         variables[name] = (dimensions, value)
         variables[f"{name}_stderr"] = (dimensions, stderr, {"comment": f"standard error, {covers}"})
@@ -78,7 +74,8 @@ def arguments_of(dataset: xr.Dataset, weights: Any = None) -> dict[str, Any]:
     given = None if weights is None else digest_of(np.asarray(weights))
     if given != attributes.get("weights_sha256"):
         raise ParameterError("weights must be the matrix that this run was given, if it had one")
-    arguments = {name: attributes[name] for name in _REPEATED.split()} | {"weights": weights}
+    arguments = {name: attributes.get(name) for name in ATTRIBUTES} | {"weights": weights}
+    # Arrays come from the variables: NetCDF stores an attribute with one entry as a number.
     stored = {"g": "g", "sigma": "sigma", "lags": "lag", "record": "unit"}
     for argument, name in (stored | {"initial_state": "initial_state"}).items():
         if name in dataset.variables:

@@ -14,19 +14,16 @@ from drivennet.simulation.engines.product import aligned_zeros
 from drivennet.simulation.engines.weights import PackedMatrix, draw_matrix
 from drivennet.simulation.machine.memory_budget import batch_size
 from drivennet.simulation.machine.team import Team
-from drivennet.simulation.measures.blocks import (
-    Autocorrelation,
-    Averages,
-    Chunk,
-    Estimator,
-    StaticVariance,
-    block_edges,
-)
+from drivennet.simulation.measures.autocorrelation import Autocorrelation
+from drivennet.simulation.measures.averages import Averages
+from drivennet.simulation.measures.blocks import Chunk, Estimator, block_edges
+from drivennet.simulation.measures.catalogue import MEMORY_MEASURES
 from drivennet.simulation.measures.divergence import DivergenceWatch
 from drivennet.simulation.measures.memory_curve import Memory, Signals
 from drivennet.simulation.measures.recording import Recorder
 from drivennet.simulation.measures.spectral_radius import SNAPSHOTS, SpectralRadius
-from drivennet.simulation.settings import MEMORY_MEASURES, DivergenceError, Point, Settings
+from drivennet.simulation.measures.static_variance import StaticVariance
+from drivennet.simulation.settings import DivergenceError, Point, Settings
 from drivennet.simulation.streams import Stream, generator
 from drivennet.simulation.transfer_table import curve_of
 
@@ -60,7 +57,7 @@ def run_network(
 def matrix_of(settings: Settings, index: int) -> PackedMatrix:
     if settings.weights is not None:
         return seams.couplings(PackedMatrix.from_array(settings.weights, settings.precision))
-    return seams.couplings(draw_matrix(settings.n, settings.seed, index, settings.precision))
+    return seams.couplings(draw_matrix(settings.n, settings.rng, index, settings.precision))
 
 
 class _Network:
@@ -69,7 +66,7 @@ class _Network:
         self.matrix = matrix_of(settings, index) if settings.engine == "dense" else None
 
     def rng(self, stream: Stream) -> np.random.Generator:
-        return generator(self.settings.seed, self.index, stream)
+        return generator(self.settings.rng, self.index, stream)
 
     def run(self, points: Sequence[Point]) -> list[Outcome]:
         settings = self.settings

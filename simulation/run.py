@@ -1,46 +1,21 @@
 """The public ``simulate``."""
 
 import threading
-from collections.abc import Iterable
 from itertools import product
 
-import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from drivennet.derivations.model.transfer import TransferLike
 from drivennet.simulation.dataset import build_dataset
 from drivennet.simulation.machine import memory_budget
 from drivennet.simulation.machine.team import available_cores, map_on_threads
 from drivennet.simulation.network import Outcome, run_network
-from drivennet.simulation.settings import check_points, make_settings
+from drivennet.simulation.options import Run, takes
+from drivennet.simulation.settings import check_points, settings_of
 from drivennet.simulation.validation import parameter_axis, whole_number
 
 
-def simulate(
-    g: ArrayLike,
-    sigma: ArrayLike,
-    *,
-    n: int | None = None,
-    duration: float,
-    measure: str | Iterable[str] = ("variance",),
-    lags: ArrayLike | None = None,
-    dt: float | None = None,
-    transient: float | None = None,
-    networks: int = 1,
-    transfer: TransferLike = "tanh",
-    engine: str = "auto",
-    rng: int | np.random.Generator | None = None,
-    precision: str = "auto",
-    weights: ArrayLike | None = None,
-    initial_state: ArrayLike | None = None,
-    initial_variance: float = 1.0,
-    record: ArrayLike | None = None,
-    record_every: int = 1,
-    record_input: bool = False,
-    directions: int = 64,
-    threads: int | None = None,
-) -> xr.Dataset:
+@takes(Run)
+def simulate(given: Run) -> xr.Dataset:
     """Simulate finite networks of the paper's equation 1, and measure them.
 
     Parameters
@@ -109,29 +84,11 @@ def simulate(
     >>> (run.lyapunov_exponent > 0).values
     array([False,  True])
     """
-    g_axis, sigma_axis = parameter_axis("g", g), parameter_axis("sigma", sigma)
-    cores = available_cores()
-    threads = cores if threads is None else min(whole_number("threads", threads, 1), cores)
-    settings = make_settings(
-        n=n,
-        duration=duration,
-        measure=measure,
-        lags=lags,
-        dt=dt,
-        transient=transient,
-        networks=networks,
-        transfer=transfer,
-        engine=engine,
-        rng=rng,
-        precision=precision,
-        weights=weights,
-        initial_state=initial_state,
-        initial_variance=initial_variance,
-        record=record,
-        record_every=record_every,
-        record_input=record_input,
-        directions=directions,
-    )
+    g_axis, sigma_axis = parameter_axis("g", given.g), parameter_axis("sigma", given.sigma)
+    threads = available_cores()
+    if given.threads is not None:
+        threads = min(whole_number("threads", given.threads, 1), threads)
+    settings = settings_of(given)
     points = list(product(g_axis.ravel().tolist(), sigma_axis.ravel().tolist()))
     memory_budget.check_memory(settings, len(points))
     check_points(settings, points)

@@ -3,19 +3,19 @@
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from importlib import metadata
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
-from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
+from drivennet.derivations.model.transfer import Transfer, as_transfer
+from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_MEASURES
+from drivennet.simulation.options import Options, takes
 from drivennet.simulation.transfer_table import curve_of
 from drivennet.simulation.validation import (
     choice,
-    parameter_axis,
     real_array,
     real_list,
     real_number,
@@ -24,24 +24,7 @@ from drivennet.simulation.validation import (
     whole_number,
 )
 
-__all__ = ["DivergenceError", "Settings", "check_points", "make_settings", "parameter_axis"]
-
 FORMAT = 1
-MEMORY_MEASURES = ("memory_curve", "network_memory_curve")
-LAGGED_MEASURES = ("autocorrelation", *MEMORY_MEASURES)
-# Each measure, with the shortest duration that gives it an error bar worth the name.
-MEASURES = {
-    "variance": 2,
-    "static_variance": 20,
-    "autocorrelation": 2,
-    "curvature": 2,
-    "mean_square_slope": 2,
-    "spectral_radius": 2,
-    "lyapunov_exponent": 10,
-    "replica_overlap": 10,
-    "memory_curve": 20,
-    "network_memory_curve": 20,
-}
 # A matrix-free run costs the square of its steps, so it defaults to fewer.
 _DEFAULT_DT = {"dense": 0.1, "matrix-free": 0.2}
 _DEFAULT_TRANSIENT = {"dense": 50.0, "matrix-free": 20.0}
@@ -58,26 +41,30 @@ class DivergenceError(NoSolutionError, ParameterError):
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """The arguments of ``simulate``, validated, with every default and "auto" resolved."""
+    """The options, validated, with every default and "auto" resolved.
+
+    Each is stored with the results, unless it is None. So a new one goes last, and is None by
+    default: a file from before it then still holds the same run.
+    """
 
     n: int
     duration: float
-    measure: tuple[str, ...]
-    lags: np.ndarray | None
     dt: float
     transient: float
     networks: int
+    measure: tuple[str, ...]
+    lags: np.ndarray | None
     transfer: Transfer
     engine: str
-    seed: int
     precision: str
-    weights: np.ndarray | None
-    initial_state: np.ndarray | None
+    rng: int
     initial_variance: float
+    directions: int
     record: np.ndarray | None
     record_every: int
     record_input: bool
-    directions: int
+    weights: np.ndarray | None
+    initial_state: np.ndarray | None
 
     @property
     def steps(self) -> int:
@@ -108,7 +95,7 @@ class Settings:
 
     @property
     def keeps_history(self) -> bool:
-        from_states = self.wants("static_variance", "spectral_radius", *LAGGED_MEASURES)
+        from_states = any(MEASURES[name].reads_states for name in self.measure)
         return from_states or self.record is not None
 
     @property
@@ -120,20 +107,19 @@ class Settings:
 
     def attributes(self) -> dict[str, Any]:
         """Strings, numbers and flat arrays only, as NetCDF allows, named as the arguments are."""
-        plain = "n duration dt transient networks engine precision initial_variance directions"
+        stored = {key: getattr(self, name) for name, key in ATTRIBUTES.items()}
+        stored |= {"measure": " ".join(self.measure), "transfer": self.transfer.text}
         attributes = {"format": FORMAT, "drivennet_version": _version()}
-        attributes |= {name: getattr(self, name) for name in plain.split()}
-        attributes |= {"measure": " ".join(self.measure), "transfer": self.transfer.text}
-        attributes |= {"rng": self.seed, "record_every": self.record_every}
-        attributes["record_input"] = int(self.record_input)
-        attributes["stderr_includes_network_scatter"] = int(self.networks > 1)
-        for name in ("lags", "record"):
-            if (array := getattr(self, name)) is not None:
-                attributes[name] = array
-        for name in ("weights", "initial_state"):
-            if (array := getattr(self, name)) is not None:
-                attributes[f"{name}_sha256"] = digest_of(array)
-        return attributes
+        for key, value in stored.items():
+            if value is not None:
+                plain = int(value) if isinstance(value, bool) else value
+                attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
+        return attributes | {"stderr_includes_network_scatter": int(self.networks > 1)}
+
+
+# The attribute in which each setting is stored. Of the large arrays it holds only a digest.
+ATTRIBUTES = {field.name: field.name for field in fields(Settings)}
+ATTRIBUTES |= {name: f"{name}_sha256" for name in ("weights", "initial_state")}
 
 
 def digest_of(array: np.ndarray) -> str:
@@ -143,70 +129,55 @@ def digest_of(array: np.ndarray) -> str:
     return digest.hexdigest()
 
 
-def make_settings(
-    *,
-    n: int | None = None,
-    duration: float,
-    measure: str | Iterable[str] = ("variance",),
-    lags: ArrayLike | None = None,
-    dt: float | None = None,
-    transient: float | None = None,
-    networks: int = 1,
-    transfer: TransferLike = "tanh",
-    engine: str = "auto",
-    rng: Any = None,
-    precision: str = "auto",
-    weights: ArrayLike | None = None,
-    initial_state: ArrayLike | None = None,
-    initial_variance: float = 1.0,
-    record: ArrayLike | None = None,
-    record_every: int = 1,
-    record_input: bool = False,
-    directions: int = 64,
-) -> Settings:
-    """Validate the keywords of ``simulate``, or raise ParameterError."""
-    matrix = None if weights is None else real_array("weights", weights, "a square real matrix")
-    size = whole_number(
-        "n", len(np.atleast_1d(matrix)) if n is None and matrix is not None else n, 2
-    )
+def settings_of(given: Options) -> Settings:
+    """Validate the options, or raise ParameterError."""
+    n, matrix, start = given.n, None, None
+    if given.weights is not None:
+        matrix = real_array("weights", given.weights, "a square real matrix")
+        n = len(np.atleast_1d(matrix)) if n is None else n
+    size = whole_number("n", n, 2)
     if matrix is not None and matrix.shape != (size, size):
         raise ParameterError(f"weights has shape {matrix.shape}; n={size} needs {(size, size)}")
-    start = None if initial_state is None else real_list("initial_state", initial_state)
+    if given.initial_state is not None:
+        start = real_list("initial_state", given.initial_state)
     if start is not None and start.shape not in ((), (size,)):
         raise ParameterError(f"initial_state has {start.size} entries; n={size} needs {size}")
-    if not isinstance(record_input, bool | np.bool_ | int | np.integer):
-        raise refusal("record_input", record_input, "True or False")
-    choice("engine", engine, ("auto", *_DEFAULT_DT))
-    given = Settings(
+    if not isinstance(given.record_input, bool | np.bool_ | int | np.integer):
+        raise refusal("record_input", given.record_input, "True or False")
+    choice("engine", given.engine, ("auto", *_DEFAULT_DT))
+    draft = Settings(
         n=size,
-        duration=real_number("duration", duration, may_be_zero=False),
-        measure=_measures(measure),
-        lags=None if lags is None else np.atleast_1d(real_list("lags", lags)),
+        duration=real_number("duration", given.duration, may_be_zero=False),
+        measure=_measures(given.measure),
+        lags=None if given.lags is None else np.atleast_1d(real_list("lags", given.lags)),
         dt=math.nan,
         transient=math.nan,
-        networks=whole_number("networks", networks, 1),
-        transfer=as_transfer(transfer),
-        engine=engine,
-        seed=0,
-        precision=_precision(precision, matrix),
+        networks=whole_number("networks", given.networks, 1),
+        transfer=as_transfer(given.transfer),
+        engine=given.engine,
+        rng=0,
+        precision=_precision(given.precision, matrix),
         weights=matrix,
         initial_state=None if start is None else np.broadcast_to(start, size),
-        initial_variance=real_number("initial_variance", initial_variance, may_be_zero=True),
-        record=None if record is None else _units(record, size),
-        record_every=whole_number("record_every", record_every, 1),
-        record_input=bool(record_input),
-        directions=min(whole_number("directions", directions, 2), size),
+        initial_variance=real_number("initial_variance", given.initial_variance, may_be_zero=True),
+        record=None if given.record is None else _units(given.record, size),
+        record_every=whole_number("record_every", given.record_every, 1),
+        record_input=bool(given.record_input),
+        directions=min(whole_number("directions", given.directions, 2), size),
     )
-    settings = _with_engine(given, dt, transient)
+    settings = _with_engine(draft, given.dt, given.transient)
     _check_length(settings)
     if settings.weights is not None and settings.networks > 1:
-        raise refusal("networks", networks, "1 when weights= gives the network")
+        raise refusal("networks", given.networks, "1 when weights= gives the network")
     if not (settings.measure or settings.record is not None or settings.record_input):
         raise ParameterError("measure is empty and nothing is recorded; name a measure or record=")
     if settings.replicas == 2 and start is None and settings.initial_variance == 0:
         raise refusal("initial_variance", 0, "positive, or the two replicas start as one")
     # Last, so that a refused call leaves the caller's generator as it was.
-    return replace(settings, seed=seed_of(rng))
+    return replace(settings, rng=seed_of(given.rng))
+
+
+make_settings = takes(Options)(settings_of)
 
 
 def check_points(settings: Settings, points: Sequence[Point]) -> None:
@@ -328,8 +299,8 @@ def _check_length(settings: Settings) -> None:
         )
     for name in settings.measure:
         fewest = _FEWEST_MEMORY_STEPS if name in MEMORY_MEASURES else _FEWEST_STEPS
-        needs = {f"{name}": float(MEASURES[name]), f"{name} at dt={dt:g}": fewest * dt}
-        if name in LAGGED_MEASURES:
+        needs = {f"{name}": MEASURES[name].shortest, f"{name} at dt={dt:g}": fewest * dt}
+        if MEASURES[name].by_lag:
             if settings.lags is None:
                 raise ParameterError(f"{name} needs lags, such as lags=[0, 1, 2, 4]")
             longest = (np.abs(settings.lags) if name == "autocorrelation" else settings.lags).max()

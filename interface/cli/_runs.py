@@ -5,11 +5,13 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from decimal import Decimal, InvalidOperation
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.options import Run
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,42 +21,23 @@ _MOST_VALUES = 100_000
 _GRID = "a number, a list (1,1.5,2 or 1 1.5 2) or START:STOP:COUNT"
 _COLUMNS = {"simulation": "", "stderr": "_stderr", "theory": "_theory"}
 _NOTES = ("simulation_note", "theory_note")
-_PASSED_ON = "n duration transient dt networks transfer engine precision initial_variance threads"
+_FLAGS = {option.name: option.metadata for option in fields(Run) if option.metadata}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--g", nargs="+", required=True, help=f"the coupling strength: {_GRID}")
     add("--sigma", nargs="+", required=True, help="the input's amplitude, written like --g")
-    add("--n", type=float, required=True, help="the number of units")
-    add("--duration", type=float, required=True, help="the measured time, after the transient")
-    add(
-        "--measure",
-        nargs="+",
-        action="extend",
-        metavar="NAME",
-        help="variance (the default), static_variance, autocorrelation, lyapunov_exponent, "
-        "memory_curve, network_memory_curve, replica_overlap, spectral_radius, curvature, "
-        "mean_square_slope",
-    )
-    add("--lags", nargs="+", help="for the autocorrelation and memory curves, written like --g")
-    add("--networks", type=float, help="how many networks to draw (default: 1)")
-    add("--transfer", metavar="FORMULA", help="a name or a formula in x (default: tanh)")
-    add("--seed", "--rng", type=int, help="the seed (default: a fresh one, which is reported)")
-    add("--transient", type=float, help="the time before measuring starts")
-    add("--dt", type=float, help="the time step")
-    add("--engine", help="auto, dense or matrix-free")
-    add("--precision", help="of the stored couplings: auto, int8, float32 or float64")
-    add("--initial-variance", type=float, help="of the Gaussian initial state (default: 1)")
-    add("--threads", type=int, help="use at most this many")
+    for name, details in _FLAGS.items():
+        alias = ["--seed"] if name == "rng" else []
+        add(*alias, f"--{name.replace('_', '-')}", dest=name, **details)
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--quiet", action="store_true", help="show no progress")
 
 
 def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
     """The arguments of ``sweep``; what was not given keeps its default."""
-    given = {name: getattr(arguments, name) for name in _PASSED_ON.split()}
-    given["rng"] = arguments.seed
+    given = {name: getattr(arguments, name) for name in _FLAGS}
     given["measure"] = arguments.measure and " ".join(arguments.measure).replace("-", "_")
     for name in ("g", "sigma", "lags"):
         given[name] = (words := getattr(arguments, name)) and grid_of(f"--{name}", words)

@@ -19,19 +19,23 @@ from drivennet.derivations.model.errors import (
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
 
-_OF_THE_STATE = (
-    "regime",
-    "variance",
-    "static_variance",
-    "decay_time",
-    "spectral_radius",
-    "ground_state_energy",
-    "lyapunov_exponent",
-    "memory_capacity",
-    "network_memory_capacity",
-    "replica_overlap",
+_OF_THE_STATE: tuple[Any, ...] = (
+    theory.regime,
+    theory.variance,
+    theory.static_variance,
+    theory.decay_time,
+    theory.spectral_radius,
+    theory.ground_state_energy,
+    theory.lyapunov_exponent,
+    theory.memory_capacity,
+    theory.network_memory_capacity,
+    theory.replica_overlap,
 )
-_OF_THE_INPUT = ("instability_coupling", "critical_coupling", "optimal_coupling")
+_OF_THE_INPUT: tuple[Any, ...] = (
+    theory.instability_coupling,
+    theory.critical_coupling,
+    theory.optimal_coupling,
+)
 # The Lyapunov exponent, the least accurate result in doubles, is good to 1e-9.
 _DIGITS_SHOWN = 9
 
@@ -67,12 +71,12 @@ def _written(value: Any, digits: int | None) -> str | float:
 def run(arguments: argparse.Namespace) -> int:
     digits, transfer = arguments.digits, as_transfer(arguments.transfer)
     g, sigma = _number("g", arguments.g, digits), _number("sigma", arguments.sigma, digits)
-    settings = {"transfer": transfer, "digits": digits}
+    settings: dict[str, Any] = {"transfer": transfer, "digits": digits}
     calls: dict[str, Callable[[], Any]] = {
-        name: partial(getattr(theory, name), g, sigma, state=arguments.state, **settings)
-        for name in _OF_THE_STATE
+        each.__name__: partial(each, g, sigma, state=arguments.state, **settings)
+        for each in _OF_THE_STATE
     }
-    calls |= {name: partial(getattr(theory, name), sigma, **settings) for name in _OF_THE_INPUT}
+    calls |= {each.__name__: partial(each, sigma, **settings) for each in _OF_THE_INPUT}
     calls["critical_noise"] = partial(theory.critical_noise, g, **settings)
 
     # Without a state there is nothing to print; after that, one missing result spoils no other.

@@ -3,17 +3,14 @@
 Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
-from typing import Any
+from drivennet.numerics import precise
+from drivennet.numerics.doubles import boundaries as doubles
+from drivennet.numerics.theory.dispatch import Solver
+from drivennet.numerics.theory.shapes import of_coupling, of_input
 
-from drivennet.derivations.model.transfer import TransferLike
-from drivennet.numerics.theory.dispatch import Numbers, documented, evaluate
 
-
-@documented
-def critical_coupling(
-    sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_input
+def critical_coupling(digits: bool) -> Solver:
     """The coupling g_c at which the network becomes chaotic (equation 20).
 
     A transfer function without a transition, such as ``linear``, raises ``NoSolutionError``.
@@ -31,14 +28,11 @@ def critical_coupling(
     >>> round(dn.critical_coupling(0.125**0.5), 9)
     1.475568034
     """
-    return evaluate("critical_coupling", transfer, digits, state, sigma=sigma)
+    return precise.boundaries.critical_coupling if digits else doubles.critical_coupling
 
 
-@documented
-def critical_noise(
-    g: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_coupling
+def critical_noise(digits: bool) -> Solver:
     """The input amplitude that just suppresses chaos (equation 20).
 
     It inverts ``critical_coupling``. A coupling that is not chaotic even without input, below 1 for
@@ -55,14 +49,11 @@ def critical_noise(
     >>> round(dn.critical_noise(1.6741388383745326), 10)
     0.5
     """
-    return evaluate("critical_noise", transfer, digits, state, g=g)
+    return precise.boundaries.critical_noise if digits else doubles.critical_noise
 
 
-@documented
-def instability_coupling(
-    sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_input
+def instability_coupling(digits: bool) -> Solver:
     """The coupling at which the dynamics becomes locally unstable.
 
     There the spectral radius is 1 (equation 18 as an equality). If it never is, ``NoSolutionError``
@@ -79,14 +70,11 @@ def instability_coupling(
     >>> round(dn.instability_coupling(0.5), 10)
     1.3713257608
     """
-    return evaluate("instability_coupling", transfer, digits, state, sigma=sigma)
+    return precise.boundaries.instability_coupling if digits else doubles.instability_coupling
 
 
-@documented
-def optimal_coupling(
-    sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_input
+def optimal_coupling(digits: bool) -> Solver:
     """The coupling at which the network memory capacity is largest.
 
     The capacity is the integral of equation 23. Where states coexist, the largest is taken over all
@@ -103,4 +91,4 @@ def optimal_coupling(
     >>> dn.optimal_coupling([0.1, 3]).round(2)
     array([1.06, 5.45])
     """
-    return evaluate("optimal_coupling", transfer, digits, state, sigma=sigma)
+    return precise.boundaries.optimal_coupling if digits else doubles.optimal_coupling

@@ -3,17 +3,14 @@
 Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
-from typing import Any
+from drivennet.numerics import precise
+from drivennet.numerics.doubles import quantities as doubles
+from drivennet.numerics.theory.dispatch import Solver
+from drivennet.numerics.theory.shapes import of_covariance, of_lag
 
-from drivennet.derivations.model.transfer import TransferLike
-from drivennet.numerics.theory.dispatch import Numbers, documented, evaluate
 
-
-@documented
-def autocorrelation(
-    lag: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_lag
+def autocorrelation(digits: bool) -> Solver:
     """The stationary autocorrelation c of a unit's activity (equation 7).
 
     It is even in the lag, and falls from the variance to the static variance.
@@ -29,14 +26,11 @@ def autocorrelation(
     >>> dn.autocorrelation([0, -3.4924331384], 2, 0.5).round(7)
     array([1.9699105, 0.9849553])
     """
-    return evaluate("autocorrelation", transfer, digits, state, lag=lag, g=g, sigma=sigma)
+    return precise.quantities.autocorrelation if digits else doubles.autocorrelation
 
 
-@documented
-def potential(
-    c: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_covariance
+def potential(digits: bool) -> Solver:
     """The potential V(c; c0) in which the autocorrelation moves (equation 10).
 
     It belongs to the stationary variance c0. No covariance exceeds the variance, so a ``c`` beyond
@@ -53,14 +47,11 @@ def potential(
     >>> round(dn.potential(dn.variance(2, 0.5), 2, 0.5), 10)  # -sigma**4 / 2
     -0.03125
     """
-    return evaluate("potential", transfer, digits, state, c=c, g=g, sigma=sigma)
+    return precise.quantities.potential if digits else doubles.potential
 
 
-@documented
-def quantum_potential(
-    lag: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_lag
+def quantum_potential(digits: bool) -> Solver:
     """The potential W of the Schrödinger equation (equation 17).
 
     It is even in the lag, and rises to the inverse square of the decay time.
@@ -76,14 +67,11 @@ def quantum_potential(
     >>> dn.quantum_potential([0, 1e6], 2, 0.5).round(6)
     array([-0.407227,  0.067967])
     """
-    return evaluate("quantum_potential", transfer, digits, state, lag=lag, g=g, sigma=sigma)
+    return precise.quantities.quantum_potential if digits else doubles.quantum_potential
 
 
-@documented
-def ground_state(
-    lag: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_lag
+def ground_state(digits: bool) -> Solver:
     """The ground state psi of the Schrödinger equation (equation 17).
 
     It is positive and even, and its square integrates to 1 over all lags.
@@ -100,14 +88,11 @@ def ground_state(
     >>> dn.ground_state(-1, 2, 0.5) == dn.ground_state(1, 2, 0.5) < dn.ground_state(0, 2, 0.5)
     True
     """
-    return evaluate("ground_state", transfer, digits, state, lag=lag, g=g, sigma=sigma)
+    return precise.quantities.ground_state if digits else doubles.ground_state
 
 
-@documented
-def memory_curve(
-    lag: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_lag
+def memory_curve(digits: bool) -> Solver:
     """How well a linear readout recalls the input of a given age (equation 22).
 
     At ``sigma=0`` the memory is the limit of small sigma, since no input leaves nothing to recall.
@@ -124,14 +109,11 @@ def memory_curve(
     >>> dn.memory_curve([-1, 0], 1.5, 0.5).round(6)
     array([0.      , 0.569878])
     """
-    return evaluate("memory_curve", transfer, digits, state, lag=lag, g=g, sigma=sigma)
+    return precise.quantities.memory_curve if digits else doubles.memory_curve
 
 
-@documented
-def network_memory_curve(
-    lag: Numbers, g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_lag
+def network_memory_curve(digits: bool) -> Solver:
     """The memory curve less what the leak of a single unit recalls (equation 23).
 
     At ``sigma=0`` the memory is the limit of small sigma, since no input leaves nothing to recall.
@@ -147,4 +129,4 @@ def network_memory_curve(
     >>> dn.network_memory_curve([0, 1e6], 1.5, 0.5)
     array([0., 0.])
     """
-    return evaluate("network_memory_curve", transfer, digits, state, lag=lag, g=g, sigma=sigma)
+    return precise.quantities.network_memory_curve if digits else doubles.network_memory_curve

@@ -1,52 +1,34 @@
 """Takes a call of a theory function to the engine for its precision, a batch at a time."""
 
-import inspect
 import sys
 from collections.abc import Callable
-from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
-from drivennet.numerics.doubles import boundaries, quantities
+from drivennet.numerics import precise
 from drivennet.numerics.doubles.solution import Solution, StationaryState, all_states
 from drivennet.numerics.doubles.states import tables_of
 from drivennet.numerics.theory import arguments
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Solver = Callable[..., Any]
+Definition = Callable[[bool], Solver]
 # A number, a string that spells one, or an array of them, possibly labelled by xarray.
 Numbers = Any
 
 _BATCH = 8192  # points at a time, which bounds the working memory
-_DESCRIPTIONS = {
-    "lag": "lag : array_like\n    Time lag, in units of the neuron's time constant.",
-    "c": "c : array_like\n    A value of the autocorrelation, from -c0 to c0.",
-    "g": "g : array_like\n    Coupling strength: the couplings have the variance g^2/N.",
-    "sigma": "sigma : array_like\n    Input amplitude: the input's autocorrelation is "
-    "2 sigma^2 delta.",
-    "transfer": "transfer : str or sympy.Expr, default 'tanh'\n    The transfer function: a name, "
-    "a formula in ``x``, or a SymPy expression.",
-    "digits": "digits : int, optional\n    Compute to this many digits, and return ``mpmath.mpf``. "
-    "Strings, fractions and SymPy\n    numbers are then taken exactly.",
-    "state": "state : int, optional\n    Which of several solutions, ascending in variance; -1 is "
-    "the last. Without it, several\n    solutions raise ``MultipleSolutionsError``.",
-}
-
-
-def documented(function: Function) -> Function:
-    """Put the parameters, which all the functions share, into a docstring."""
-    listing = "\n".join(_DESCRIPTIONS[name] for name in inspect.signature(function).parameters)
-    section = f"Parameters\n----------\n{listing}\n\nReturns\n---"
-    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("Returns\n---", section, 1)
-    return function
 
 
 def evaluate(
-    name: str, transfer: TransferLike, digits: int | None, state: int | None, **given: Numbers
+    definition: Definition,
+    transfer: TransferLike,
+    digits: int | None,
+    state: int | None,
+    **given: Numbers,
 ) -> Any:
-    """Evaluate the function of this name, broadcasting like a ufunc."""
+    """Evaluate a theory function, broadcasting like a ufunc."""
     xarray = sys.modules.get("xarray")  # if it was never imported, no argument is one of its
     labelled = (xarray.DataArray, xarray.Dataset, xarray.Variable) if xarray else ()
     options = (
@@ -55,11 +37,11 @@ def evaluate(
         arguments.whole_number("state", state),
     )
     if not any(isinstance(value, labelled) for value in given.values()):
-        return _on_arrays(name, given, *options)
+        return _on_arrays(definition, given, *options)
     assert xarray is not None
     try:
         result = xarray.apply_ufunc(
-            lambda *values: _on_arrays(name, dict(zip(given, values, strict=True)), *options),
+            lambda *values: _on_arrays(definition, dict(zip(given, values, strict=True)), *options),
             *given.values(),
             join="exact",
             dask="allowed",
@@ -69,44 +51,50 @@ def evaluate(
         raise
     except ValueError as error:
         raise ParameterError(f"the labels of {' and '.join(given)} do not match: {error}") from None
-    return result.rename(name) if isinstance(result, xarray.DataArray) else result
+    return result.rename(definition.__name__) if isinstance(result, xarray.DataArray) else result
 
 
 def _on_arrays(
-    name: str, given: dict[str, Numbers], transfer: Transfer, digits: int | None, state: int | None
+    definition: Definition,
+    given: dict[str, Numbers],
+    transfer: Transfer,
+    digits: int | None,
+    state: int | None,
 ) -> Any:
     read = arguments.doubles if digits is None else arguments.exact
     arrays = {key: read(key, value) for key, value in given.items()}
     shape = arguments.common_shape(arrays)
     spread = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays.values()]
-    result = np.empty(shape, "<U11" if name == "regime" else float if digits is None else object)
+    solver, is_text = definition(digits is not None), definition.__name__ == "regime"
+    result = np.empty(shape, "<U11" if is_text else float if digits is None else object)
     if digits is None:
         # Results that are too small for a double are 0, whatever the caller's error settings.
         with np.errstate(under="ignore"):
             for start in range(0, result.size, _BATCH):
                 batch = [array.flat[start : start + _BATCH].astype(float) for array in spread]
                 result.reshape(-1)[start : start + _BATCH] = _in_doubles(
-                    name, batch, transfer, state
+                    solver, batch, transfer, state
                 )
     else:
-        function = getattr(import_module("drivennet.numerics.precise"), name)
         for index in np.ndindex(shape):
             point = (array[index] for array in spread)
-            result[index] = function(*point, transfer=transfer, digits=digits, state=state)
+            result[index] = solver(*point, transfer=transfer, digits=digits, state=state)
     return result if shape else result.item()
 
 
-def _in_doubles(name: str, batch: list[np.ndarray], transfer: Transfer, state: int | None) -> Any:
+def _in_doubles(
+    solver: Solver, batch: list[np.ndarray], transfer: Transfer, state: int | None
+) -> Any:
     tables = tables_of(transfer)
     if len(batch) == 1:
         values, owner = np.unique(batch[0], return_inverse=True)
-        return getattr(boundaries, name)(tables, values + 0.0, state)[owner]
+        return solver(tables, values + 0.0, state)[owner]
     *where, g, sigma = batch
     if not where:
-        return getattr(quantities, name)(Solution(tables, g, sigma, state))
+        return solver(Solution(tables, g, sigma, state))
     points, owner = np.unique(g + 1j * sigma, return_inverse=True)
     solution = Solution(tables, points.real.copy(), points.imag.copy(), state)
-    return getattr(quantities, name)(*where, owner, solution)
+    return solver(*where, owner, solution)
 
 
 def list_states(
@@ -124,6 +112,5 @@ def list_states(
     if digits is None:
         with np.errstate(under="ignore"):
             return all_states(tables_of(transfer), *map(float, point))
-    precise = import_module("drivennet.numerics.precise")
-    found = precise.stationary_states(*point, transfer=transfer, digits=digits)
+    found = precise.quantities.stationary_states(*point, transfer=transfer, digits=digits)
     return tuple(StationaryState(state.variance, state.static_variance) for state in found)

@@ -3,18 +3,16 @@
 Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
-from typing import Any
-
 from drivennet.derivations.model.transfer import TransferLike
+from drivennet.numerics import precise
+from drivennet.numerics.doubles import quantities as doubles
 from drivennet.numerics.doubles.solution import StationaryState
-from drivennet.numerics.theory.dispatch import Numbers, documented, evaluate, list_states
+from drivennet.numerics.theory.dispatch import Numbers, Solver, list_states
+from drivennet.numerics.theory.shapes import documented, of_state
 
 
-@documented
-def variance(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def variance(digits: bool) -> Solver:
     """The variance c0 of a unit's activity in the stationary state.
 
     It conserves the energy of the particle in the potential (equation 11; the step
@@ -33,14 +31,11 @@ def variance(
     >>> dn.variance([0.5, 1.5], 0).round(6)
     array([0.      , 0.747686])
     """
-    return evaluate("variance", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.variance if digits else doubles.variance
 
 
-@documented
-def static_variance(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def static_variance(digits: bool) -> Solver:
     """The static part q of the variance, which the autocorrelation tends to.
 
     It is the variance across units of their mean activities (the step ``static_variance``, which
@@ -57,14 +52,11 @@ def static_variance(
     >>> round(dn.static_variance(2, 0.5, transfer="tanh(x + 1/2)"), 8)
     1.11799027
     """
-    return evaluate("static_variance", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.static_variance if digits else doubles.static_variance
 
 
-@documented
-def decay_time(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def decay_time(digits: bool) -> Solver:
     """The time constant of the autocorrelation's exponential tail.
 
     It follows from equation 7 at long lags (the step ``decay_time``).
@@ -81,14 +73,11 @@ def decay_time(
     >>> round(dn.decay_time(2, 0.5), 10)
     3.8357580623
     """
-    return evaluate("decay_time", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.decay_time if digits else doubles.decay_time
 
 
-@documented
-def memory_capacity(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def memory_capacity(digits: bool) -> Solver:
     """The integral of the memory curve over all lags (equation 24).
 
     At ``sigma=0`` the memory is the limit of small sigma, since no input leaves nothing to recall.
@@ -105,14 +94,11 @@ def memory_capacity(
     >>> round(dn.memory_capacity(1.5, 0.5), 10)
     0.864093313
     """
-    return evaluate("memory_capacity", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.memory_capacity if digits else doubles.memory_capacity
 
 
-@documented
-def network_memory_capacity(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def network_memory_capacity(digits: bool) -> Solver:
     """The part of the memory capacity that is due to the couplings.
 
     It is the integral of equation 23 (the step ``network_memory_capacity``). At ``sigma=0`` the
@@ -129,7 +115,7 @@ def network_memory_capacity(
     >>> round(dn.network_memory_capacity(1.5, 0.5), 10)
     0.5791541493
     """
-    return evaluate("network_memory_capacity", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.network_memory_capacity if digits else doubles.network_memory_capacity
 
 
 @documented

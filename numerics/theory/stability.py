@@ -3,17 +3,14 @@
 Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
-from typing import Any
+from drivennet.numerics import precise
+from drivennet.numerics.doubles import quantities as doubles
+from drivennet.numerics.theory.dispatch import Solver
+from drivennet.numerics.theory.shapes import name_of_state, of_state
 
-from drivennet.derivations.model.transfer import TransferLike
-from drivennet.numerics.theory.dispatch import Numbers, documented, evaluate
 
-
-@documented
-def spectral_radius(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def spectral_radius(digits: bool) -> Solver:
     """The radius of the disk of the Jacobian's eigenvalues, around -1.
 
     Above 1 the dynamics is locally unstable, which chaos requires (equation 18).
@@ -29,14 +26,11 @@ def spectral_radius(
     >>> round(dn.spectral_radius(2, 0.5), 10)
     1.1862660432
     """
-    return evaluate("spectral_radius", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.spectral_radius if digits else doubles.spectral_radius
 
 
-@documented
-def ground_state_energy(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def ground_state_energy(digits: bool) -> Solver:
     """The lowest energy E0 of the Schrödinger equation (equation 17).
 
     It is negative in the chaotic regime.
@@ -52,14 +46,11 @@ def ground_state_energy(
     >>> round(dn.ground_state_energy(2, 0.5), 9)
     -0.111781327
     """
-    return evaluate("ground_state_energy", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.ground_state_energy if digits else doubles.ground_state_energy
 
 
-@documented
-def lyapunov_exponent(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def lyapunov_exponent(digits: bool) -> Solver:
     """The largest Lyapunov exponent, for a fixed realisation of the input.
 
     It follows from the ground state of equation 17 (equation C11; the step ``lyapunov_exponent``).
@@ -77,14 +68,11 @@ def lyapunov_exponent(
     >>> dn.lyapunov_exponent([1.5, 2], 0.5).round(8)
     array([-0.03521621,  0.05441042])
     """
-    return evaluate("lyapunov_exponent", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.lyapunov_exponent if digits else doubles.lyapunov_exponent
 
 
-@documented
-def replica_overlap(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@of_state
+def replica_overlap(digits: bool) -> Solver:
     """The covariance at which two copies of a network with the same input settle.
 
     In the chaotic regime it is the smaller root of equation 11 in c, at the stationary variance
@@ -101,14 +89,11 @@ def replica_overlap(
     >>> round(dn.replica_overlap(2, 0.5), 3)
     1.066
     """
-    return evaluate("replica_overlap", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.replica_overlap if digits else doubles.replica_overlap
 
 
-@documented
-def regime(
-    g: Numbers, sigma: Numbers, *,
-    transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
-) -> Any:  # fmt: skip
+@name_of_state
+def regime(digits: bool) -> Solver:
     """Whether the dynamics is contracting, expansive or chaotic.
 
     Expansive dynamics is locally unstable (equation 18), and yet below the transition to chaos
@@ -125,4 +110,4 @@ def regime(
     >>> dn.regime([1.2, 1.5, 2], 0.5).tolist()
     ['contracting', 'expansive', 'chaotic']
     """
-    return evaluate("regime", transfer, digits, state, g=g, sigma=sigma)
+    return precise.quantities.regime if digits else doubles.regime

@@ -8,8 +8,10 @@ import numpy as np
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.engines.product import padded
 from drivennet.simulation.machine.free_memory import available_bytes
-from drivennet.simulation.measures.blocks import BLOCKS, origin_spacing
-from drivennet.simulation.settings import MEMORY_MEASURES, Settings, dense_only
+from drivennet.simulation.measures.autocorrelation import origin_spacing
+from drivennet.simulation.measures.blocks import BLOCKS
+from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_MEASURES
+from drivennet.simulation.settings import Settings, dense_only
 
 # Beyond this many points a product gets no cheaper per point.
 _LARGEST_BATCH = 32
@@ -23,12 +25,11 @@ def _point_bytes(settings: Settings) -> float:
     vectors = 6.0 * settings.copies + settings.keeps_history * settings.chunk_steps
     if settings.wants("static_variance", *MEMORY_MEASURES):
         vectors += 2 * BLOCKS
-    if settings.wants("spectral_radius"):
-        vectors += 48
+    vectors += sum(MEASURES[name].vectors for name in settings.measure)
     if settings.lags is not None:
         longest = np.abs(settings.lags).max() / settings.dt
         if settings.wants("autocorrelation"):
-            vectors += longest / origin_spacing(settings.dt) + 3
+            vectors += longest / origin_spacing(settings.dt)
         if settings.wants(*MEMORY_MEASURES):
             vectors += 2 * settings.lags.size * settings.directions + 2 * settings.chunk_steps
     return 8.0 * vectors * padded(settings.n)

@@ -16,7 +16,9 @@ import numpy as np
 from drivennet.simulation import stepping
 from drivennet.simulation.engines.product import add_products, aligned_zeros, padded
 from drivennet.simulation.machine.intrinsics import PANEL_ROWS
-from drivennet.simulation.measures.blocks import Averages, Chunk, StaticVariance, block_edges
+from drivennet.simulation.measures.averages import Averages
+from drivennet.simulation.measures.blocks import Chunk, block_edges
+from drivennet.simulation.measures.static_variance import StaticVariance
 from drivennet.simulation.measures.statistics import Estimate, independent_mean, series_stderr
 from drivennet.simulation.measures.sums import fold_block, pack_states, project_noise
 from drivennet.simulation.settings import Settings

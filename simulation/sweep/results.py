@@ -13,15 +13,12 @@ from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.simulation.dataset import build_dataset
 from drivennet.simulation.machine.free_memory import available_bytes
-from drivennet.simulation.settings import LAGGED_MEASURES, Settings
+from drivennet.simulation.measures.catalogue import MEASURES
+from drivennet.simulation.settings import ATTRIBUTES, Settings
 
 PENDING, FINISHED, FAILED = 0, 1, 2
 _STATUS = {"flag_values": np.arange(3, dtype=np.int8), "flag_meanings": "pending finished failed"}
-# What decides the numbers.
-_PARAMETERS = (
-    "n duration dt transient networks measure lags transfer engine precision rng initial_variance "
-    "directions record record_every record_input weights_sha256 initial_state_sha256"
-)
+_FIRST_PARAMETERS = 18  # those that the first release had
 # The results, the dataset, its pooling and the file's bytes are in memory together.
 _COPIES, _BYTES_PER_RUN = 5, 400
 
@@ -95,7 +92,7 @@ class SweepResults:
         dataset.coords["network"] = np.arange(settings.networks)
         per_network = [*self._grid, "network"]
         for name, suffix in product(settings.measure, ("", "_stderr")):
-            dimensions = [*per_network, "lag"] if name in LAGGED_MEASURES else per_network
+            dimensions = [*per_network, "lag"] if MEASURES[name].by_lag else per_network
             values = self._on_grid(self._values[name + suffix])
             dataset[f"{name}{suffix}_by_network"] = (dimensions, values)
         dataset["status"] = (per_network, self._on_grid(self.status), _STATUS)
@@ -112,7 +109,7 @@ class SweepResults:
         unequal: dict[str, Any] = {
             name: pair for name, pair in pairs.items() if not np.array_equal(*pair)
         }
-        for name in _PARAMETERS.split():
+        for name in ATTRIBUTES.values():
             pair = stored.attrs.get(name), ours.get(name)
             if _meaning(name, pair[0]) != _meaning(name, pair[1]):
                 unequal[name] = pair
@@ -137,7 +134,9 @@ class SweepResults:
 
 def identity(dataset: xr.Dataset) -> str:
     """A digest of a sweep's parameters."""
-    parameters: list[Any] = [dataset.attrs.get(name) for name in _PARAMETERS.split()]
+    values = [dataset.attrs.get(name) for name in ATTRIBUTES.values()]
+    # It names rescued sweeps, which must still be found once there are more options.
+    parameters = [x for k, x in enumerate(values) if k < _FIRST_PARAMETERS or x is not None]
     parameters += [dataset["g"].values, dataset["sigma"].values]
     spelled = repr([np.ravel(parameter).tolist() for parameter in parameters])
     return hashlib.sha256(spelled.encode()).hexdigest()
@@ -146,7 +145,7 @@ def identity(dataset: xr.Dataset) -> str:
 def _shapes(settings: Settings) -> dict[str, tuple[int, ...]]:
     shapes: dict[str, tuple[int, ...]] = {}
     for name in settings.measure:
-        shape = np.shape(settings.lags) if name in LAGGED_MEASURES else ()  # type: ignore[arg-type]
+        shape = np.shape(settings.lags) if MEASURES[name].by_lag else ()  # type: ignore[arg-type]
         shapes |= {name: shape, f"{name}_stderr": shape}
     samples = -(-settings.steps // settings.record_every)
     if settings.record is not None:

@@ -7,18 +7,18 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from queue import SimpleQueue
 from typing import Any
 
 import xarray as xr
-from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.machine import memory_budget
 from drivennet.simulation.machine.team import available_cores
-from drivennet.simulation.settings import check_points, make_settings
+from drivennet.simulation.options import Run
+from drivennet.simulation.settings import check_points, settings_of
 from drivennet.simulation.sweep.file import LEFT_ALONE, SweepFile, read_rescued
 from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults
 from drivennet.simulation.sweep.workers import connected, run_locally, run_on_dask
@@ -28,31 +28,30 @@ from drivennet.simulation.validation import parameter_axis, whole_number
 _PAUSE_PER_SAVE = 4
 
 
-def run_sweep(
-    g: ArrayLike,
-    sigma: ArrayLike,
-    *,
-    out: str | os.PathLike[str] | None,
-    client: Any,
-    batch: int | None,
-    threads: int | None,
-    progress: bool,
-    complete: Callable[[xr.Dataset], xr.Dataset],
-    **keywords: Any,
-) -> xr.Dataset:
+@dataclass(kw_only=True)
+class Sweep(Run):
+    """The arguments of ``sweep``."""
+
+    out: str | os.PathLike[str] | None = None
+    client: Any = None
+    batch: int | None = None
+    progress: bool = True
+
+
+def run_sweep(given: Sweep, complete: Callable[[xr.Dataset], xr.Dataset]) -> xr.Dataset:
     """Simulate what ``out`` still lacks. ``complete`` adds to the dataset before its last save."""
-    axes = parameter_axis("g", g), parameter_axis("sigma", sigma)
-    batch = None if batch is None else whole_number("batch", batch, 1)
-    threads = None if threads is None else whole_number("threads", threads, 1)
-    file = None if out is None else SweepFile(out)
-    settings = make_settings(**keywords)
+    axes = parameter_axis("g", given.g), parameter_axis("sigma", given.sigma)
+    batch = None if given.batch is None else whole_number("batch", given.batch, 1)
+    threads = None if given.threads is None else whole_number("threads", given.threads, 1)
+    file = None if given.out is None else SweepFile(given.out)
+    settings, client = settings_of(given), given.client
     with ExitStack() as stack:
         stored = None
         if file is not None:
             stack.enter_context(file.locked())
             stored = file.read()
-        if stored is not None and keywords.get("rng") is None:
-            settings = replace(settings, seed=int(stored.attrs["rng"]))
+        if stored is not None and given.rng is None:
+            settings = replace(settings, rng=int(stored.attrs["rng"]))
         results = SweepResults(settings, *axes)
         if file is not None and stored is not None:
             _resume(results, stored, file)
@@ -64,7 +63,7 @@ def run_sweep(
             check_points(settings, results.points)
             if client is not None:
                 client = stack.enter_context(connected(client))
-            with _Scribe(results, file, progress) as scribe:
+            with _Scribe(results, file, given.progress) as scribe:
                 if client is None:
                     cores = available_cores()
                     run_locally(results, scribe.keep, batch, min(threads or cores, cores))

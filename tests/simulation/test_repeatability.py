@@ -15,9 +15,10 @@ import xarray as xr
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation import seams
 from drivennet.simulation.dataset import arguments_of
+from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.network import run_network
 from drivennet.simulation.run import simulate
-from drivennet.simulation.settings import MEASURES, make_settings
+from drivennet.simulation.settings import make_settings
 
 EVERYTHING = {"measure": tuple(MEASURES), "lags": [0, 1.25], "duration": 20, "transient": 2}
 SMALL = {"n": 50, "duration": 10}

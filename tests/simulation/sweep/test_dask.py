@@ -11,8 +11,7 @@ import pytest
 import xarray as xr
 
 import drivennet as dn
-from drivennet.simulation.sweep import run as sweep_module
-from drivennet.simulation.sweep import workers
+from drivennet.simulation.sweep import run as sweep_module, workers
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")

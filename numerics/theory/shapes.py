@@ -1,0 +1,109 @@
+"""Gives a theory function its arguments, which all functions of one shape share.
+
+A definition has the function's name and docstring. Told whether ``digits=`` was given, it returns
+the solver to use.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from drivennet.derivations.model.transfer import TransferLike
+from drivennet.numerics.theory.dispatch import Definition, Numbers, evaluate
+
+if TYPE_CHECKING:
+    from drivennet.numerics.theory import signatures
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_DESCRIPTIONS = {
+    "lag": "lag : array_like\n    Time lag, in units of the neuron's time constant.",
+    "c": "c : array_like\n    A value of the autocorrelation, from -c0 to c0.",
+    "g": "g : array_like\n    Coupling strength: the couplings have the variance g^2/N.",
+    "sigma": "sigma : array_like\n    Input amplitude: the input's autocorrelation is "
+    "2 sigma^2 delta.",
+    "transfer": "transfer : str or sympy.Expr, default 'tanh'\n    The transfer function: a name, "
+    "a formula in ``x``, or a SymPy expression.",
+    "digits": "digits : int, optional\n    Compute to this many digits, and return ``mpmath.mpf``. "
+    "Strings, fractions and SymPy\n    numbers are then taken exactly.",
+    "state": "state : int, optional\n    Which of several solutions, ascending in variance; -1 is "
+    "the last. Without it, several\n    solutions raise ``MultipleSolutionsError``.",
+}
+
+
+def documented(function: Function) -> Function:
+    """Put the parameters, which all the functions share, into a docstring."""
+    listing = "\n".join(_DESCRIPTIONS[name] for name in inspect.signature(function).parameters)
+    section = f"Parameters\n----------\n{listing}\n\nReturns\n---"
+    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("Returns\n---", section, 1)
+    return function
+
+
+def _published(function: Callable[..., Any], definition: Definition) -> Any:
+    for attribute in ("__module__", "__name__", "__qualname__", "__doc__"):
+        setattr(function, attribute, getattr(definition, attribute))
+    return documented(function)
+
+
+def of_state(definition: Definition) -> "signatures.NumberOfState":
+    """A number for each stationary state."""
+
+    def function(
+        g: Numbers, sigma: Numbers, *,
+        transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+    ) -> Any:  # fmt: skip
+        return evaluate(definition, transfer, digits, state, g=g, sigma=sigma)
+
+    return _published(function, definition)
+
+
+def name_of_state(definition: Definition) -> "signatures.NameOfState":
+    return of_state(definition)  # type: ignore[return-value]
+
+
+def of_lag(definition: Definition) -> "signatures.OfLag":
+    """A curve over the lag for each stationary state."""
+
+    def function(
+        lag: Numbers, g: Numbers, sigma: Numbers, *,
+        transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+    ) -> Any:  # fmt: skip
+        return evaluate(definition, transfer, digits, state, lag=lag, g=g, sigma=sigma)
+
+    return _published(function, definition)
+
+
+def of_covariance(definition: Definition) -> "signatures.OfCovariance":
+    """A curve over the values of the autocorrelation."""
+
+    def function(
+        c: Numbers, g: Numbers, sigma: Numbers, *,
+        transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+    ) -> Any:  # fmt: skip
+        return evaluate(definition, transfer, digits, state, c=c, g=g, sigma=sigma)
+
+    return _published(function, definition)
+
+
+def of_input(definition: Definition) -> "signatures.OfInput":
+    """A boundary in the plane, as a coupling for each input."""
+
+    def function(
+        sigma: Numbers, *,
+        transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+    ) -> Any:  # fmt: skip
+        return evaluate(definition, transfer, digits, state, sigma=sigma)
+
+    return _published(function, definition)
+
+
+def of_coupling(definition: Definition) -> "signatures.OfCoupling":
+    """A boundary in the plane, as an input for each coupling."""
+
+    def function(
+        g: Numbers, *,
+        transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+    ) -> Any:  # fmt: skip
+        return evaluate(definition, transfer, digits, state, g=g)
+
+    return _published(function, definition)

@@ -1,0 +1,125 @@
+"""What a type checker knows of the theory functions: which arguments give which kind of result."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
+
+import numpy as np
+import xarray as xr
+from mpmath.ctx_mp_python import _mpf
+from numpy.typing import ArrayLike, NDArray
+
+from drivennet.derivations.model.transfer import TransferLike
+
+
+class mpf(_mpf):
+    """Stands for ``mpmath.mpf``, which mpmath makes at run time, unseen by a type checker."""
+
+
+Scalar: TypeAlias = float | str | Fraction | Decimal | np.floating | np.integer | mpf
+Many: TypeAlias = Scalar | ArrayLike | Sequence[Any]
+Floats: TypeAlias = NDArray[np.float64]
+Objects: TypeAlias = NDArray[np.object_]
+Labelled = TypeVar("Labelled", bound=xr.DataArray | xr.Dataset | xr.Variable)
+# A result in doubles and with digits, and an array of each.
+One = TypeVar("One", covariant=True)
+Exact = TypeVar("Exact", covariant=True)
+Array = TypeVar("Array", covariant=True)
+ExactArray = TypeVar("ExactArray", covariant=True)
+
+
+class Options(TypedDict, total=False):
+    transfer: TransferLike
+    state: int | None
+
+
+class Doubles(Options, total=False):
+    digits: None
+
+
+class Digits(Options):
+    digits: int
+
+
+class Either(Options, total=False):
+    digits: int | None
+
+
+class OfState(Protocol[One, Exact, Array, ExactArray]):
+    @overload
+    def __call__(self, g: Scalar, sigma: Scalar, **_: Unpack[Doubles]) -> One: ...
+    @overload
+    def __call__(self, g: Scalar, sigma: Scalar, **_: Unpack[Digits]) -> Exact: ...
+    @overload
+    def __call__(self, g: Labelled, sigma: Many, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Array: ...
+    @overload
+    def __call__(self, g: Many, sigma: Many, **_: Unpack[Digits]) -> ExactArray: ...
+
+
+class OfLag(Protocol):
+    @overload
+    def __call__(self, lag: Scalar, g: Scalar, sigma: Scalar, **_: Unpack[Doubles]) -> float: ...
+    @overload
+    def __call__(self, lag: Scalar, g: Scalar, sigma: Scalar, **_: Unpack[Digits]) -> mpf: ...
+    @overload
+    def __call__(self, lag: Labelled, g: Many, sigma: Many, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, lag: Many, g: Labelled, sigma: Many, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, lag: Many, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, lag: Many, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    @overload
+    def __call__(self, lag: Many, g: Many, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
+
+
+class OfCovariance(Protocol):
+    @overload
+    def __call__(self, c: Scalar, g: Scalar, sigma: Scalar, **_: Unpack[Doubles]) -> float: ...
+    @overload
+    def __call__(self, c: Scalar, g: Scalar, sigma: Scalar, **_: Unpack[Digits]) -> mpf: ...
+    @overload
+    def __call__(self, c: Labelled, g: Many, sigma: Many, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, c: Many, g: Labelled, sigma: Many, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, c: Many, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, c: Many, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    @overload
+    def __call__(self, c: Many, g: Many, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
+
+
+class OfInput(Protocol):
+    @overload
+    def __call__(self, sigma: Scalar, **_: Unpack[Doubles]) -> float: ...
+    @overload
+    def __call__(self, sigma: Scalar, **_: Unpack[Digits]) -> mpf: ...
+    @overload
+    def __call__(self, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    @overload
+    def __call__(self, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
+
+
+class OfCoupling(Protocol):
+    @overload
+    def __call__(self, g: Scalar, **_: Unpack[Doubles]) -> float: ...
+    @overload
+    def __call__(self, g: Scalar, **_: Unpack[Digits]) -> mpf: ...
+    @overload
+    def __call__(self, g: Labelled, **_: Unpack[Either]) -> Labelled: ...
+    @overload
+    def __call__(self, g: Many, **_: Unpack[Doubles]) -> Floats: ...
+    @overload
+    def __call__(self, g: Many, **_: Unpack[Digits]) -> Objects: ...
+
+
+NumberOfState: TypeAlias = OfState[float, mpf, Floats, Objects]
+NameOfState: TypeAlias = OfState[str, str, NDArray[np.str_], NDArray[np.str_]]
