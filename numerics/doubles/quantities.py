@@ -37,8 +37,7 @@ def decay_time(solution: Solution) -> Array:
 
 
 def spectral_radius(solution: Solution) -> Array:
-    states = solution.states
-    return formulas().radius(states.g, states.moments.slope, states.moments.slope_variance)
+    return solution(lambda s: formulas().radius(s.g, s.moments.slope, s.moments.slope_variance))
 
 
 def _capacity(solution: Solution, quantity: Callable[[States], Array]) -> Array:
@@ -144,7 +143,7 @@ def ground_state(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
 
 
 def _memory(formula: Callable[..., Array], lag: Array, owner: np.ndarray, of: Solution) -> Array:
-    fields = of(lambda states: states.drive), _rate(of), of.states.gain
+    fields = of(lambda states: states.drive), _rate(of), of(lambda states: states.gain)
     return np.where(lag < 0, 0.0, formula(_bounded(lag), *(field[owner] for field in fields)))
 
 

@@ -219,3 +219,13 @@ def test_a_tiny_bias_is_a_static_input(bias):
     expected = float(bias) ** 2 * 0.6**2 / (1 - 0.6**2)
     assert dn.static_variance(**point) == close(expected, 1e-12 + 20 * float(bias) ** 2)
     assert dn.lyapunov_exponent(**point) == close(-0.4, 1e-9)
+
+
+@pytest.mark.parametrize("sigma", [0, 1e-30, 1e-10])
+def test_a_slope_that_vanishes_at_rest_vanishes_with_the_input(sigma):
+    # For x^3 at weak input c0 = sigma^2, <phi'> = 3 c0 and <phi'^2> = 27 c0^2.
+    point = {"g": 2, "sigma": sigma, "transfer": "x^3", "state": 0}
+    exactly = {"rel": 1e-12, "abs": 0}
+    assert dn.spectral_radius(**point) == pytest.approx(2 * 27**0.5 * sigma**2, **exactly)
+    one_synapse = 2 * np.exp(-2) * (2 * 3 * sigma**2) ** 2
+    assert dn.network_memory_curve(1, **point) == pytest.approx(one_synapse, **exactly)
