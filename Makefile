@@ -26,7 +26,7 @@ pdf: $(VENV)/.docs
 	$(BIN)/python -m sphinx -M latexpdf docs docs/_build -W --keep-going
 
 browser-test: docs $(VENV)/.dev
-	$(BIN)/pytest docs/tests -q
+	$(BIN)/pytest docs/tests -q -W error
 
 benchmark: $(VENV)/.base
 	$(BIN)/python -m benchmarks $(ARGS)

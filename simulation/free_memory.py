@@ -67,16 +67,18 @@ def _room_in(group: Path, layout: _Layout) -> int:
 
 
 def _room_in_worker() -> Iterator[float]:
-    """Dask ends a worker that passes a share of its limit."""
+    """Dask's nanny ends a worker that passes a share of its limit."""
     if "distributed" not in sys.modules:
         return
     import dask.config
     import distributed
 
     try:
-        limit = distributed.get_worker().memory_manager.memory_limit
+        worker = distributed.get_worker()
     except ValueError:  # this is no task of a worker's
         return
-    if limit:
-        share = dask.config.get("distributed.worker.memory.terminate") or 1.0
-        yield share * limit - psutil.Process().memory_info().rss
+    if limit := worker.memory_manager.memory_limit:
+        share = dask.config.get("distributed.worker.memory.terminate")
+        # Without a nanny nobody ends the worker, and its process may hold others and the client.
+        is_enforced = worker.nanny and share
+        yield share * limit - psutil.Process().memory_info().rss if is_enforced else limit

@@ -4,6 +4,14 @@ import pytest
 
 from drivennet.verification.harness.plugin import Audit
 
+# These warnings say that a number may be wrong. Others, such as a library's deprecations, have no
+# bearing on the theory; '-W error' makes them fatal too.
+_NUMERICAL = (
+    "RuntimeWarning",
+    "scipy.integrate.IntegrationWarning",
+    "scipy.integrate.ODEintWarning",
+)
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("drivennet", "the drivennet audit").addoption
@@ -17,4 +25,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "audit(check): ties a test to a step of the ledger")
+    for rule in ("default", *(f"error::{category}" for category in _NUMERICAL)):
+        config.addinivalue_line("filterwarnings", rule)
     config.pluginmanager.register(Audit(config), "drivennet-audit")

@@ -10,6 +10,7 @@ import linecache
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -18,9 +19,11 @@ from types import ModuleType
 
 import platformdirs
 
+from drivennet.derivations.model import IMPORTED_AT
 from drivennet.derivations.model.files import write_atomically
 
 _SEAL_BYTES = hashlib.sha256().digest_size
+_SOURCES: list[Path] = []  # the files that have gone into a key
 _IMPORTING = threading.RLock()
 _HAS_ANNOUNCED = threading.Lock()
 # The packages whose streams stand in for stderr in a notebook.
@@ -42,7 +45,15 @@ def digest_of_files(paths: Iterable[Path]) -> str:
 
 def digest_of_source(*folders: Path) -> str:
     """A hash of every module in these folders and below. Editors' hidden files are no modules."""
-    return digest_of_files(path for folder in folders for path in folder.rglob("[!.]*.py"))
+    paths = [path for folder in folders for path in folder.rglob("[!.]*.py")]
+    _SOURCES.extend(paths)
+    return digest_of_files(paths)
+
+
+def _was_edited(path: Path) -> bool:
+    status = path.stat()
+    # An archive can bring a modification time from the future, which is no edit.
+    return any(IMPORTED_AT < at <= time.time() for at in (status.st_mtime, status.st_ctime))
 
 
 def _path(name: str, key: str) -> Path:
@@ -65,6 +76,9 @@ def load(name: str, key: str) -> bytes | None:
 
 def save(name: str, key: str, content: bytes) -> None:
     with suppress(OSError):
+        # After an edit or an upgrade under a running process, key and content may not match.
+        if any(map(_was_edited, _SOURCES)):
+            return
         cache_directory().mkdir(parents=True, exist_ok=True)
         write_atomically(_path(name, key), _seal(key, content) + content)
 
@@ -76,7 +90,7 @@ def announce_compiling() -> None:
         if (in_notebook or sys.stderr.isatty()) and _HAS_ANNOUNCED.acquire(blocking=False):
             sys.stderr.write(
                 "drivennet: compiling for this machine, which takes some seconds. "
-                f"Later runs reuse the result, from {cache_directory()}\n"
+                f"Later runs skip this if the result can be saved in {cache_directory()}\n"
             )
             sys.stderr.flush()
 

@@ -12,7 +12,7 @@ from drivennet import _evidence
 from drivennet._evidence import Row
 from drivennet.derivations import ledger
 from drivennet.derivations.step import Step
-from drivennet.verification.harness.report import FAILING
+from drivennet.verification.harness.report import FAILING, SOFTWARE_FAULT
 
 _KINDS = {"certified": "interval arithmetic", "mutation": "wrong variant"}
 
@@ -63,6 +63,8 @@ def failure_notice(row: Row) -> str:
     if row["status"] not in FAILING:
         return ""
     reason = text(row["remark"] or _evidence.STATUS_MEANINGS[row["status"]])
+    if row["remark"] == SOFTWARE_FAULT:
+        return block("{admonition} The audit could not check this step\n:class: warning", [reason])
     return block("{admonition} Do not rely on this step\n:class: danger", [reason])
 
 

@@ -150,3 +150,15 @@ def test_only_a_process_that_compiles_says_so(run):
     script = terminal + KERNEL + "result = [sys.stderr.getvalue()]"
     assert "compiling" in run(script)[0]
     assert run(script) == [""]
+
+
+def test_code_from_before_an_edit_is_not_saved_under_the_edited_source(run):
+    upgrade_meanwhile = """
+import pathlib, time
+from drivennet.simulation import intrinsics
+time.sleep(0.05)  # files are stamped by a coarse clock
+path = pathlib.Path(intrinsics.__file__)
+path.write_text(path.read_text().replace("PANEL_ROWS = 64", "PANEL_ROWS = 32"))
+"""
+    assert run("import drivennet.derivations.model" + upgrade_meanwhile + KERNEL) == [64, True]
+    assert run(KERNEL) == [32, True]

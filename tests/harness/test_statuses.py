@@ -95,8 +95,8 @@ def test_draws(g):
 @pytest.fixture(scope="module")
 def audit(tmp_path_factory):
     folder = tmp_path_factory.mktemp("audit")
-    for name in ("conftest.py", "pytest.ini"):
-        shutil.copy(ROOT / "verification" / name, folder)
+    for name in ("verification/conftest.py", "pyproject.toml"):
+        shutil.copy(ROOT / name, folder)
     (folder / "test_made_up.py").write_text(CHECKS)
 
     def run(*flags):

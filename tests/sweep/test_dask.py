@@ -133,3 +133,14 @@ def test_a_run_beyond_a_workers_limit_is_refused_before_it_kills_the_worker(smal
         pytest.raises(dn.ParameterError, match=r"on a worker, n=32000 .* and 0\.\d+ GB are"),
     ):
         small(client=cluster, n=32_000)
+
+
+def test_a_worker_inside_the_users_process_is_not_charged_for_that_process(small):
+    inside = {"n_workers": 1, "processes": False, "protocol": "tcp://", "memory_limit": "100MB"}
+    no_brakes = {
+        f"distributed.worker.memory.{name}": False for name in ("pause", "spill", "target")
+    }
+    with dask.config.set(no_brakes), distributed.LocalCluster(**inside, **LOOPBACK) as cluster:
+        assert small(client=cluster).status.all()
+        with pytest.raises(dn.ParameterError, match=r"and 0\.1 GB are available"):
+            small(client=cluster, n=12_000)

@@ -2,7 +2,9 @@
 
 import sys
 import time
+import warnings
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import psutil
@@ -63,3 +65,22 @@ def test_an_interrupt_ends_the_worker_in_mid_run():
         assert len(workers()) == 1
         raise KeyboardInterrupt
     assert not workers()
+
+
+def test_the_worker_treats_a_warning_as_this_process_does(tmp_path, monkeypatch):
+    source = "import warnings\ndef observe(_):\n warnings.warn('old', FutureWarning)\n return {}"
+    (tmp_path / "warning_observer.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONWARNINGS", "error")
+    warning = replace(SMALL, observer=import_module("warning_observer").observe)
+
+    def in_the_worker(action):
+        laboratory = Laboratory()
+        with warnings.catch_warnings(action=action), laboratory.working_ahead([warning]):
+            wait_for_worker(laboratory)
+            return laboratory.samples(warning)
+
+    assert in_the_worker("ignore")["variance"].shape == (3, 1)
+    with pytest.raises(SimulationFailed, match="FutureWarning: old"):
+        in_the_worker("error")

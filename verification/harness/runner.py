@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -63,15 +64,20 @@ def _environment() -> dict[str, str]:
     return kept | paths | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
 
 
+def _key(code: str) -> str:
+    libraries = "hypothesis mpmath numba numpy python-flint scipy sympy"
+    return " ".join([code, sys.version, *map(version, libraries.split())])
+
+
 def remember(report: dict[str, Any]) -> None:
     """Keep a whole audit of tanh, for ``drivennet explain`` and the document."""
     # A crash may come from the environment, and should not outlive its cause.
     crashed = any(step["remark"] == SOFTWARE_FAULT for step in report["steps"])
     if report["complete"] and as_transfer(report["transfer"]).is_tanh and not crashed:
-        cache.save("audit", report["code"], json.dumps(report, default=str).encode())
+        cache.save("audit", _key(report["code"]), json.dumps(report, default=str).encode())
 
 
 def latest_report() -> dict[str, Any] | None:
-    """The last whole audit of this very code, if there was one."""
-    stored = cache.load("audit", code_digest())
+    """The last whole audit of this very code and these libraries, if there was one."""
+    stored = cache.load("audit", _key(code_digest()))
     return None if stored is None else json.loads(stored)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
@@ -13,8 +14,9 @@ import numpy as np
 
 from drivennet.verification.witness.experiment import Experiment, Job, Outcome, Samples, attempt
 
-# -P keeps the working folder, with any modules of the user's, off the path.
-WORKER_COMMAND = (sys.executable, "-P", "-m", "drivennet.verification.witness.worker")
+# -P keeps the working folder, with any modules of the user's, off the path. The filters for
+# warnings come with each job.
+WORKER_COMMAND = (sys.executable, "-P", "-Wignore", "-m", "drivennet.verification.witness.worker")
 
 
 class SimulationFailed(RuntimeError):
@@ -64,7 +66,8 @@ class Laboratory:
         with tempfile.TemporaryFile() as log:
             pipe = subprocess.PIPE
             worker = subprocess.Popen(WORKER_COMMAND, stdin=pipe, stdout=pipe, stderr=log)
-            feeder = threading.Thread(target=self._feed, args=(worker, log), daemon=True)
+            arguments = worker, log, list(warnings.filters)
+            feeder = threading.Thread(target=self._feed, args=arguments, daemon=True)
             feeder.start()
             try:
                 yield
@@ -75,13 +78,13 @@ class Laboratory:
                 outcomes = self._outcomes.items()
                 self._outcomes = {job: got for job, got in outcomes if not isinstance(got, str)}
 
-    def _feed(self, worker: subprocess.Popen, log: IO[bytes]) -> None:
+    def _feed(self, worker: subprocess.Popen, log: IO[bytes], filters: list) -> None:
         assert worker.stdin is not None and worker.stdout is not None
         # Leaving the block closes the pipes, which ends the worker and frees its memory.
         with suppress(BrokenPipeError), worker:
             while worker.returncode is None and (job := self._next_job()) is not None:
                 try:
-                    pickle.dump(job, worker.stdin)
+                    pickle.dump((job, filters), worker.stdin)
                     worker.stdin.flush()
                     outcome = pickle.load(worker.stdout)
                 except Exception as error:

@@ -16,10 +16,13 @@ def main() -> None:
     # Whatever a library prints must not get among the results.
     results = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    warnings.simplefilter("error", RuntimeWarning)
     with suppress(EOFError):
         while True:
-            pickle.dump(attempt(pickle.load(sys.stdin.buffer)), results)
+            job, filters = pickle.load(sys.stdin.buffer)
+            # A warning must mean the same whichever process takes the job.
+            with warnings.catch_warnings():
+                warnings.filters[:] = filters  # type: ignore[index]
+                pickle.dump(attempt(job), results)
             results.flush()
 
 
