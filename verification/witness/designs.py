@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from drivennet.derivations.model.transfer import Transfer, as_transfer
@@ -19,6 +20,7 @@ from drivennet.verification.witness.sites import (
     input_strength,
     points_in,
     points_where_large,
+    resolves_slope,
     sites,
 )
 
@@ -40,6 +42,10 @@ def experiment(
     steps = math.ceil(max(radius / 1.6, 2 if transfer.kinks or options.full else 1))
     strongest = max(point.g for point in points)
     steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
+    for point in points if "lyapunov_exponent" in details.get("measure", ()) else ():
+        curve = partial(theory.autocorrelation, g=point.g, sigma=point.sigma, transfer=transfer)
+        while not resolves_slope(*curve([0, 0.2 / steps]), transfer):
+            steps += 1
     shared: dict[str, Any] = {
         "networks": 24,
         "transient": 40.0,

@@ -14,6 +14,7 @@ from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory
 from drivennet.numerics.doubles.means import pair_mean
 from drivennet.verification.harness.evidence import NotApplicable
+from drivennet.verification.witness.allowances import REFERENCE_DT
 from drivennet.verification.witness.experiment import Point
 
 CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC = "contracting", "expansive", "critical", "chaotic"
@@ -29,8 +30,28 @@ def _rms_slope(variance: float, transfer: Transfer) -> float:
     return math.sqrt(pair_mean(SLOPE, SLOPE, variance, variance, transfer))
 
 
+def resolves_slope(variance: float, after_step: float, transfer: Transfer) -> bool:
+    """Whether a unit's slope stays correlated over a step, given its autocorrelation there.
+
+    Strong input carries a unit across a narrow feature of phi within one step, which biases the
+    tangent. The allowances were measured where the slope keeps two thirds of its mean square.
+    """
+    kept, whole = (pair_mean(SLOPE, SLOPE, c, variance, transfer) for c in (after_step, variance))
+    return kept >= 0.65 * whole
+
+
 @cache
 def input_strength(transfer: Transfer) -> float:
+    """The sigma at which the function begins to saturate, or less if a step cannot follow that."""
+    sigma = _saturating_input(transfer)
+    for _ in range(4):
+        if resolves_slope(sigma**2, sigma**2 * math.exp(-REFERENCE_DT), transfer):
+            break
+        sigma /= 2
+    return sigma
+
+
+def _saturating_input(transfer: Transfer) -> float:
     """The sigma at which the function begins to saturate; 1 for tanh, and if it never does."""
     steepest = 0.0
     for power in range(-8, 9):
