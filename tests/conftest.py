@@ -65,3 +65,8 @@ def out(tmp_path, monkeypatch):
         (tmp_path / folder).mkdir()
     monkeypatch.setattr(file, "cache_directory", lambda: tmp_path / "cache")
     return tmp_path / "results" / "sweep.nc"
+
+
+def pytest_configure(config):
+    # Not in pyproject.toml, where it would reach the audit too.
+    config.addinivalue_line("filterwarnings", "error")

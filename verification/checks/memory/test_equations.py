@@ -6,8 +6,21 @@ from drivennet.derivations import ledger
 from drivennet.derivations.chapters.memory.equations import PULSE, h0, h1, h_K, h_N, v_K
 from drivennet.derivations.language.algebra import equation, residual, substituted
 from drivennet.derivations.language.means import SLOPE, Mean, f
-from drivennet.derivations.language.notation import K, N, a, c0, g, i, s, sigma, t, t0, tau_inf, v
-from drivennet.derivations.language.notation import h as h_unit
+from drivennet.derivations.language.notation import (
+    K,
+    N,
+    a,
+    c0,
+    g,
+    h as h_unit,
+    i,
+    s,
+    sigma,
+    t,
+    t0,
+    tau_inf,
+    v,
+)
 from drivennet.verification.checks.memory.shared import expect_green_function
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check
