@@ -3,9 +3,10 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+FOLDERS := derivations numerics simulation verification
 SOURCES := pyproject.toml constraints.txt
 
-.PHONY: audit test lint docs pdf browser-test benchmark clean
+.PHONY: audit test lint editor docs pdf browser-test benchmark clean
 
 audit: $(VENV)/.base
 	$(BIN)/pytest verification -q $(ARGS)
@@ -13,10 +14,14 @@ audit: $(VENV)/.base
 test: $(VENV)/.dev
 	$(BIN)/pytest tests -q $(ARGS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev editor
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/typecheck
+	$(BIN)/mypy
+
+editor:
+	rm -rf build/editor && mkdir -p build/editor/drivennet
+	cd build/editor/drivennet && ln -s ../../../interface/* $(addprefix ../../../,$(FOLDERS)) .
 
 docs: $(VENV)/.docs
 	$(BIN)/python -m sphinx -W --keep-going -b html docs docs/_build/html $(ARGS)

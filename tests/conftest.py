@@ -1,4 +1,7 @@
 import json
+import shutil
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -70,3 +73,13 @@ def out(tmp_path, monkeypatch):
 def pytest_configure(config):
     # Not in pyproject.toml, where it would reach the audit too.
     config.addinivalue_line("filterwarnings", "error")
+
+
+@pytest.fixture
+def install(tmp_path):
+    """A copy of the package as pip would lay it out."""
+    target, skip = tmp_path / "site" / "drivennet", shutil.ignore_patterns("__pycache__")
+    for place in ("", "derivations", "numerics", "simulation", "verification"):
+        source = Path(import_module(f"drivennet.{place}".rstrip(".")).__file__).parent
+        shutil.copytree(source, target / place, ignore=skip, dirs_exist_ok=True)
+    return target

@@ -4,7 +4,7 @@ Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
 from drivennet.numerics import precise
-from drivennet.numerics.doubles import boundaries as doubles
+from drivennet.numerics.doubles import boundaries as in_doubles
 from drivennet.numerics.theory.dispatch import Solver
 from drivennet.numerics.theory.shapes import of_coupling, of_input
 
@@ -28,7 +28,7 @@ def critical_coupling(digits: bool) -> Solver:
     >>> round(dn.critical_coupling(0.125**0.5), 9)
     1.475568034
     """
-    return precise.boundaries.critical_coupling if digits else doubles.critical_coupling
+    return precise.boundaries.critical_coupling if digits else in_doubles.critical_coupling
 
 
 @of_coupling
@@ -49,7 +49,7 @@ def critical_noise(digits: bool) -> Solver:
     >>> round(dn.critical_noise(1.6741388383745326), 10)
     0.5
     """
-    return precise.boundaries.critical_noise if digits else doubles.critical_noise
+    return precise.boundaries.critical_noise if digits else in_doubles.critical_noise
 
 
 @of_input
@@ -70,7 +70,7 @@ def instability_coupling(digits: bool) -> Solver:
     >>> round(dn.instability_coupling(0.5), 10)
     1.3713257608
     """
-    return precise.boundaries.instability_coupling if digits else doubles.instability_coupling
+    return precise.boundaries.instability_coupling if digits else in_doubles.instability_coupling
 
 
 @of_input
@@ -91,4 +91,4 @@ def optimal_coupling(digits: bool) -> Solver:
     >>> dn.optimal_coupling([0.1, 3]).round(2)
     array([1.06, 5.45])
     """
-    return precise.boundaries.optimal_coupling if digits else doubles.optimal_coupling
+    return precise.boundaries.optimal_coupling if digits else in_doubles.optimal_coupling

@@ -1,5 +1,8 @@
 """What a type checker knows of the theory functions: which arguments give which kind of result."""
 
+# A scalar is also an array of no dimensions; the first overload that fits is meant.
+# mypy: disable-error-code="overload-overlap"
+
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction

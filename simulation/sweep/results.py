@@ -134,7 +134,7 @@ class SweepResults:
 
 def identity(dataset: xr.Dataset) -> str:
     """A digest of a sweep's parameters."""
-    values = [dataset.attrs.get(name) for name in ATTRIBUTES.values()]
+    values: list[Any] = [dataset.attrs.get(name) for name in ATTRIBUTES.values()]
     # It names rescued sweeps, which must still be found once there are more options.
     parameters = [x for k, x in enumerate(values) if k < _FIRST_PARAMETERS or x is not None]
     parameters += [dataset["g"].values, dataset["sigma"].values]

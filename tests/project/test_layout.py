@@ -1,18 +1,23 @@
 """The import rule between the folders, and what the package ships."""
 
 import ast
+import inspect
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import drivennet
+from drivennet._comparison import PREDICTIONS
+from drivennet.derivations import ledger
+from drivennet.numerics import theory
+from drivennet.simulation.measures.catalogue import MEASURES
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-FOLDERS = PROJECT["tool"]["setuptools"]["package-dir"]
 MAY_IMPORT = {
     "derivations": ("derivations",),
     "numerics": ("numerics", "derivations"),
@@ -64,7 +69,7 @@ def test_the_rule_catches_a_simulator_that_looks_at_the_theory(line):
 
 
 def test_the_model_knows_no_theory():
-    for path in (ROOT / "derivations/model").glob("*.py"):
+    for path in (ROOT / "derivations/model").rglob("*.py"):
         assert not forbidden(path.read_text(), ["derivations.model"]), path
 
 
@@ -76,13 +81,23 @@ def test_derivations_use_no_numerical_library():
             assert not libraries & {"numpy", "scipy", "numba", "xarray"}, path
 
 
-def test_every_subpackage_ships():
-    on_disk = {
-        ".".join([name, *path.parent.relative_to(ROOT / folder).parts])
-        for name, folder in FOLDERS.items()
-        for path in (ROOT / folder).rglob("*.py")
-    }
-    assert on_disk == set(PROJECT["tool"]["setuptools"]["packages"])
+def test_the_checks_of_a_step_lie_where_its_chapter_says():
+    expected = {}
+    for step in ledger.steps():
+        chapter, *section = step.derive.__module__.split(".")[3:]
+        assert chapter == step.chapter
+        expected[step.id] = f"{chapter}/test_{(section or [chapter])[0]}.py"
+    found = set()
+    for path in (ROOT / "verification/checks").glob("*/test_*.py"):
+        module = import_module(f"drivennet.verification.checks.{path.parent.name}.{path.stem}")
+        for test in (value for name, value in vars(module).items() if name.startswith("test_")):
+            (cases,) = (mark.args[1] for mark in test.pytestmark if mark.name == "parametrize")
+            found.add((cases[0].marks[0].args[0].step, f"{path.parent.name}/{path.name}"))
+    assert len(found) > 150 and found <= set(expected.items())
+
+
+def test_every_measure_has_a_prediction():
+    assert PREDICTIONS.keys() == MEASURES.keys()
 
 
 def test_the_version_is_the_same_everywhere():
@@ -90,13 +105,10 @@ def test_the_version_is_the_same_everywhere():
     assert f"\nversion: {drivennet.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
-def test_every_public_name_resolves_and_is_visible_to_type_checkers():
-    declared = {
-        name.rpartition(".")[2] for name in imported_names(Path(drivennet.__file__).read_text())
-    }
-    for name in drivennet.__all__:
-        assert getattr(drivennet, name) is not None
-        assert name in declared
+def test_every_public_name_resolves_and_no_theory_function_is_left_out():
+    public = [getattr(drivennet, name) for name in drivennet.__all__]
+    for value in filter(inspect.isfunction, vars(theory).values()):
+        assert value in public or "\nExamples\n" not in (value.__doc__ or ""), value
 
 
 def test_importing_loads_no_heavy_library(tmp_path):

@@ -1,11 +1,12 @@
 """A seed fixes the numbers: not the threads, the other points, the process or a saved file."""
 
-import inspect
 import multiprocessing
+import re
 import signal
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
 from functools import partial
 
 import numpy as np
@@ -17,8 +18,9 @@ from drivennet.simulation import seams
 from drivennet.simulation.dataset import arguments_of
 from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.network import run_network
+from drivennet.simulation.options import Options
 from drivennet.simulation.run import simulate
-from drivennet.simulation.settings import make_settings
+from drivennet.simulation.settings import ATTRIBUTES, make_settings
 
 EVERYTHING = {"measure": tuple(MEASURES), "lags": [0, 1.25], "duration": 20, "transient": 2}
 SMALL = {"n": 50, "duration": 10}
@@ -51,12 +53,11 @@ def test_a_grid_holds_the_numbers_of_its_single_points():
     assert grid.sel(g=3, sigma=0.5).equals(simulate(3, 0.5, threads=1, **keywords))
 
 
-def test_settings_have_the_keywords_and_defaults_of_simulate():
-    public, own = (
-        {name: keyword.default for name, keyword in inspect.signature(function).parameters.items()}
-        for function in (simulate, make_settings)
-    )
-    assert own == {name: public[name] for name in public.keys() - {"g", "sigma", "threads"}}
+def test_every_option_is_checked_described_and_stored():
+    options = {option.name for option in fields(Options)}
+    assert options == set(ATTRIBUTES)
+    described = " ".join(re.findall(r"^ *([\w, ]+) : ", simulate.__doc__, re.MULTILINE))
+    assert options <= set(re.findall(r"\w+", described))
 
 
 def test_further_measures_leave_the_trajectory_alone():

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from drivennet.derivations.model.transfer import Transfer, as_transfer
@@ -33,6 +32,11 @@ MEMORY_LAGS = (0.0, 0.4, 0.8, 1.6, 2.4, 4.0, 5.6)
 size = options.size
 
 
+def _follows_tangent(dt: float, point: Point, transfer: Transfer) -> bool:
+    variance, after_step = theory.autocorrelation([0, dt], *point, transfer=transfer)
+    return resolves_slope(variance, after_step, transfer)
+
+
 def experiment(
     name: str, transfer: Transfer, points: tuple[Point, ...], n: int, **details: Any
 ) -> Experiment:
@@ -42,9 +46,8 @@ def experiment(
     steps = math.ceil(max(radius / 1.6, 2 if transfer.kinks or options.full else 1))
     strongest = max(point.g for point in points)
     steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
-    for point in points if "lyapunov_exponent" in details.get("measure", ()) else ():
-        curve = partial(theory.autocorrelation, g=point.g, sigma=point.sigma, transfer=transfer)
-        while not resolves_slope(*curve([0, 0.2 / steps]), transfer):
+    if "lyapunov_exponent" in details.get("measure", ()):
+        while not all(_follows_tangent(0.2 / steps, point, transfer) for point in points):
             steps += 1
     shared: dict[str, Any] = {
         "networks": 24,

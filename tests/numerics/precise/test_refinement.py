@@ -11,7 +11,6 @@ from flint import arb
 import drivennet as dn
 from drivennet.derivations.model.errors import ConvergenceError, ParameterError
 from drivennet.derivations.model.transfer import as_transfer
-from drivennet.numerics import precise
 from drivennet.numerics.precise import arithmetic
 
 
@@ -48,7 +47,7 @@ def test_the_limit_on_work_ends_a_call_and_spoils_no_later_one(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "transfer", "limit"),
     [
-        ("variance", "tanh", precise.MAX_DIGITS),
+        ("variance", "tanh", arithmetic.MAX_DIGITS),
         ("lyapunov_exponent", "tanh", arithmetic.MAX_TWO_POINT_DIGITS),
         ("variance", "relu", arithmetic.MAX_STATIC_DIGITS),
         ("variance", "Max(x, 0)^(3/2)", arithmetic.MAX_FRACTIONAL_DIGITS),

@@ -14,7 +14,8 @@ import xarray as xr
 import drivennet as dn
 from drivennet.numerics import theory
 
-FUNCTIONS = [name for name in theory.__all__ if name.islower() and name != "stationary_states"]
+FUNCTIONS = [name for name in dn.__all__ if name.islower() and hasattr(theory, name)]
+FUNCTIONS.remove("stationary_states")
 VALUES = {"lag": 1.0, "c": 0.25, "g": 2.0, "sigma": 0.5}
 VARIANCE = "1.969910503357313663859176"  # at g = 2, sigma = 1/2; see tanh_values.json
 

@@ -2,11 +2,9 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -43,16 +41,6 @@ def statement(step_id, unedited=statement):
     edited = step_id == "general_variance_condition"
     return unedited(step_id).subs(sigma, 2 * sigma) if edited else unedited(step_id)
 """
-
-
-@pytest.fixture
-def install(tmp_path):
-    target = tmp_path / "site" / "drivennet"
-    for place in ("", "derivations", "numerics", "simulation"):
-        source = Path(import_module(f"drivennet.{place}".rstrip(".")).__file__).parent
-        skip = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(source, target / place, ignore=skip, dirs_exist_ok=True)
-    return target
 
 
 @pytest.fixture
