@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
 from drivennet.derivations.language.algebra import (
     away_from_origin,
     equation,
@@ -17,7 +18,6 @@ from drivennet.derivations.language.notation import (
     T,
     c0,
     c12,
-    c_of,
     g,
     just_after_zero,
     k_inf,
@@ -30,8 +30,6 @@ from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("transition")
 
-position = c_of(tau)
-velocity, acceleration = position.diff(tau), position.diff(tau, 2)
 NO_NODE = (
     "An eigenfunction is the ground state exactly if it has no node (Sturm's oscillation theorem)."
 )

@@ -110,6 +110,11 @@ def check(
     return decorate
 
 
+def proof(step: str, **details: Any) -> Callable[[Callable], Callable]:
+    """A check that proves ``step`` by algebra."""
+    return check(step, "symbolic", shows="proof", **details)
+
+
 def printed_form(step: str) -> sp.Basic:
     printed = ledger.step(step).printed
     if printed is None:

@@ -11,13 +11,13 @@ from drivennet.derivations.model.transfer import Transfer
 from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
 from drivennet.verification.points.states import (
+    BOUNDARIES,
     State,
     boundary,
     mean_square_slope,
     states_at,
     states_up_to,
 )
-from drivennet.verification.points.tanh_plane import BOUNDARIES
 
 REGIMES = ("contracting", "expansive", "chaotic")
 

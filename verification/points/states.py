@@ -18,6 +18,7 @@ from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
 
 ACCURACY = {"tolerance": 1e-9, "reason": "the stated accuracy of the theory functions"}
+BOUNDARIES = (theory.instability_coupling, theory.critical_coupling)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from drivennet.derivations.language import notation as n
 from drivennet.numerics import theory
 from drivennet.verification.harness.options import options
 
-BOUNDARIES = (theory.instability_coupling, theory.critical_coupling)
 STEP = 1e-5
 DIFFERENCES = {
     "tolerance": 1e-6,

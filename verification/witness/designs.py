@@ -29,6 +29,8 @@ LAGS = (0.4, 1.0, 2.0, 4.0, 7.0)
 # Each pair of intervals is evenly spaced, for Simpson's rule.
 MEMORY_LAGS = (0.0, 0.4, 0.8, 1.6, 2.4, 4.0, 5.6)
 
+_MOST_STEPS = 100  # within the reference step of 0.2
+
 size = options.size
 
 
@@ -47,7 +49,9 @@ def experiment(
     strongest = max(point.g for point in points)
     steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
     if "lyapunov_exponent" in details.get("measure", ()):
-        while not all(_follows_tangent(0.2 / steps, point, transfer) for point in points):
+        while steps < _MOST_STEPS and not all(
+            _follows_tangent(0.2 / steps, point, transfer) for point in points
+        ):
             steps += 1
     shared: dict[str, Any] = {
         "networks": 24,

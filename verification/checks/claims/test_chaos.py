@@ -25,7 +25,7 @@ from drivennet.verification.comparisons.certified import (
 )
 from drivennet.verification.comparisons.relations import expect_equation, expect_inequality
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true, note
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
@@ -47,12 +47,7 @@ def test_the_variance_stays_above_the_floor(statement, coupling, noise):
     expect_inequality(statement, values, rounding=1e-12 * noise**2)
 
 
-@check(
-    "variance_floor",
-    "symbolic",
-    shows="proof",
-    rejects={"a floor twice as high": scaled(2), "a ceiling": turned},
-)
+@proof("variance_floor", rejects={"a floor twice as high": scaled(2), "a ceiling": turned})
 def test_the_variance_exceeds_that_of_a_lone_unit(statement):
     """The squared variance exceeds the squared floor by a multiple of the variance of Phi."""
     spread = f(PRIMITIVE, c0, c0) - Mean(PRIMITIVE, c0) ** 2
@@ -147,7 +142,7 @@ def test_the_exponent_is_positive_without_input(statement):
     )
 
 
-@check("autonomous_chaos", "symbolic", shows="proof", rejects=TWICE)
+@proof("autonomous_chaos", rejects=TWICE)
 def test_without_input_the_criterion_is_exceeded(statement):
     """Without input the left side of the criterion is an integral whose integrand is positive."""
     balance = ledger.statement("variance_condition").lhs.subs(sigma, 0)

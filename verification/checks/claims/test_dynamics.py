@@ -51,7 +51,7 @@ from drivennet.verification.comparisons.symbolic import (
     expect_same_statement,
     expect_zero,
 )
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     NotApplicable,
     expect_at_most,
@@ -137,7 +137,7 @@ def test_between_the_boundaries_the_state_expands_and_is_stable(statement, trans
         )
 
 
-@check("expansive_regime", "symbolic", shows="proof", rejects=TWICE)
+@proof("expansive_regime", rejects=TWICE)
 def test_the_radius_exceeds_one_at_the_transition(statement):
     """On the criterion, the squared radius is one plus an integral whose integrand is positive."""
     identity = statement[0].rhs
@@ -186,12 +186,7 @@ def test_the_curvature_tells_the_regime(statement, transfer):
         expect_equation(statement[1], tanh_plane(), tolerance=0, reason="signs")
 
 
-@check(
-    "curvature_sign",
-    "symbolic",
-    shows="proof",
-    rejects={"the opposite sign": in_part(1, scaled(-1))},
-)
+@proof("curvature_sign", rejects={"the opposite sign": in_part(1, scaled(-1))})
 def test_the_exponent_has_the_sign_opposite_to_the_curvature(statement):
     """The energy is the curvature times a positive factor, and the exponent falls through zero
     with it."""
@@ -249,12 +244,7 @@ def test_the_potential_has_a_minimum_exactly_in_chaos(statement):
         expect_close(minima, count.astype(int), tolerance=0, reason="a count", at=point_of(plane))
 
 
-@check(
-    "potential_minimum",
-    "symbolic",
-    shows="proof",
-    rejects={"a concave slope": in_part(1, scaled(-1))},
-)
+@proof("potential_minimum", rejects={"a concave slope": in_part(1, scaled(-1))})
 def test_the_slope_of_the_potential_is_convex(statement):
     """The slope starts from zero downward, is convex, and ends at the left side of the
     criterion."""

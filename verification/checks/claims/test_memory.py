@@ -13,14 +13,14 @@ from drivennet.derivations.chapters.memory.results import AFTER
 from drivennet.derivations.language.means import SLOPE, Mean
 from drivennet.derivations.language.notation import M, a, c0, g, m, m_net, sigma, tau
 from drivennet.numerics import theory
-from drivennet.verification.checks.claims.shared import TWICE, expect_deficit
+from drivennet.verification.checks.claims.shared import TWICE, expect_deficit, k
 from drivennet.verification.comparisons.relations import (
     expect_equation,
     expect_inequality,
     expect_less,
 )
 from drivennet.verification.comparisons.symbolic import expect_equal
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_true, note
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
@@ -31,16 +31,8 @@ from drivennet.verification.harness.variants import (
     right_side,
     scaled,
 )
-from drivennet.verification.points.states import ACCURACY
-from drivennet.verification.points.tanh_plane import (
-    BOUNDARIES,
-    DIFFERENCES,
-    STEP,
-    tanh_plane,
-    tanh_values,
-)
-
-k = sp.Symbol("k", positive=True)
+from drivennet.verification.points.states import ACCURACY, BOUNDARIES
+from drivennet.verification.points.tanh_plane import DIFFERENCES, STEP, tanh_plane, tanh_values
 
 
 @check(
@@ -61,16 +53,14 @@ def test_the_capacity_stays_below_one(statement, coupling, noise):
     expect_inequality(statement[1], values, rounding=1e-12)
 
 
-@check("capacity_bound", "symbolic", shows="proof", rejects=TWICE)
+@proof("capacity_bound", rejects=TWICE)
 def test_the_capacity_has_a_positive_deficit(statement):
     """The squared capacity is one less an integral whose integrand is positive."""
     expect_deficit(statement, "memory_capacity", "variance_condition", "decay_time", 0)
 
 
-@check(
+@proof(
     "memory_falloff",
-    "symbolic",
-    shows="proof",
     rejects={"a first decay at the rate 1": in_part(0, right_side(lambda side: side + 1))},
 )
 def test_the_curve_starts_at_the_rate_two_and_grows_with_the_coupling(statement):

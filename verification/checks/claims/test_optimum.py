@@ -43,9 +43,8 @@ from drivennet.verification.oracles.readout_law import (
     predicted_memory,
     ridge_memory,
 )
-from drivennet.verification.points.states import ACCURACY
+from drivennet.verification.points.states import ACCURACY, BOUNDARIES
 from drivennet.verification.points.tanh_plane import (
-    BOUNDARIES,
     DIFFERENCES,
     STEP,
     inputs,

@@ -8,15 +8,13 @@ from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, 
 from drivennet.derivations.language.notation import Phi, c, c0, phi, x
 from drivennet.verification.checks.evaluation.shared import unfolded
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 
-@check(
+@proof(
     "covariance_averages",
-    "symbolic",
-    shows="proof",
     rejects={"a lost factor 2": in_part(1, scaled(sp.S.Half)), "a sign": in_part(2, scaled(-1))},
 )
 def test_remainders_are_integrals(statement):
@@ -40,10 +38,8 @@ def test_remainders_are_integrals(statement):
         expect_zero(difference, f"the derivative of {relation.lhs}")
 
 
-@check(
+@proof(
     "hermite_remainders",
-    "symbolic",
-    shows="proof",
     rejects={"a lost factor 2": in_part(1, scaled(sp.S.Half)), "no slope": replacing(slope, 0)},
 )
 def test_mean_squares_on_exponentials(statement):
@@ -82,7 +78,7 @@ def test_mean_squares_on_exponentials(statement):
         expect_true(sp.expand(difference) == 0, f"{relation.lhs} is the mean square")
 
 
-@check("margin_near_onset", "symbolic", shows="proof", rejects={"a sign": replacing(shift, -shift)})
+@proof("margin_near_onset", rejects={"a sign": replacing(shift, -shift)})
 def test_margin(statement):
     """The split form is the margin."""
     expect_zero(unfolded(residual(statement)).subs(slope, base + shift), "the margin")

@@ -23,11 +23,11 @@ from drivennet.derivations.language.notation import (
 )
 from drivennet.verification.checks.evaluation.shared import known, squared, stationary, unfolded
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 
-@check("lag_rate", "symbolic", shows="proof", rejects={"a factor 2": in_part(1, scaled(2))})
+@proof("lag_rate", rejects={"a factor 2": in_part(1, scaled(2))})
 def test_lag_rate(statement):
     """The relative rate gives the velocity of the autocorrelation."""
     height, speedup, rate = statement
@@ -36,7 +36,7 @@ def test_lag_rate(statement):
     expect_zero(stationary(square - velocity**2), "the squared velocity")
 
 
-@check("overlap_condition", "symbolic", shows="proof", rejects={"a sign": replacing(y + 1, 1 - y)})
+@proof("overlap_condition", rejects={"a sign": replacing(y + 1, 1 - y)})
 def test_overlap(statement):
     """The simple condition, times the root that was divided out, is the replicas' equation."""
     height, speedup, _ = known("lag_rate")
@@ -45,10 +45,8 @@ def test_overlap(statement):
     expect_zero(stationary(product.subs(*height.args) - replicas), "the overlap")
 
 
-@check(
+@proof(
     "riccati_equation",
-    "symbolic",
-    shows="proof",
     rejects={"a sign": in_part(3, replacing(k, -k)), "a deeper well": in_part(0, scaled(2))},
 )
 def test_riccati(statement):
@@ -62,7 +60,7 @@ def test_riccati(statement):
     expect_zero(sp.expand(equation / wave), "the Schrödinger equation")
 
 
-@check("ground_state_norm", "symbolic", shows="proof", rejects={"half the line": scaled(2)})
+@proof("ground_state_norm", rejects={"half the line": scaled(2)})
 def test_norm(statement):
     """The Wronskian of the state and its derivative by the energy integrates psi^2 to 1."""
     wave, decay = sp.Function("wave")(tau, k), sp.Function("decay")(tau, k)
@@ -76,7 +74,7 @@ def test_norm(statement):
     expect_equal(-2 * at_start / (2 * k), 1, "the integral over all lags")
 
 
-@check("stable_exponent", "symbolic", shows="proof", rejects={"no binding": replacing(k, 0)})
+@proof("stable_exponent", rejects={"no binding": replacing(k, 0)})
 def test_exponent(statement):
     """The quotient is the exponent of equation C11."""
     energy = known("riccati_equation")[2].rhs.subs(*known("stable_decay_rate")[2].args)
@@ -84,10 +82,8 @@ def test_exponent(statement):
     expect_zero(sp.together(difference.subs(E0, energy)).as_numer_denom()[0], "the exponent")
 
 
-@check(
+@proof(
     "stable_capacities",
-    "symbolic",
-    shows="proof",
     rejects={
         "a sign": in_part(1, replacing(gamma + 1, 1 - gamma)),
         "a factor 2": in_part(0, scaled(2)),
@@ -112,10 +108,8 @@ def test_capacities(statement):
         expect_zero(sp.cancel(value - expected), step)
 
 
-@check(
+@proof(
     "stable_memory_curves",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor 2": replacing(gamma**2, gamma**2 / 2),
         "a sign": in_part(1, scaled(-1)),

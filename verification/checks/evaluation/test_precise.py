@@ -7,14 +7,12 @@ from drivennet.derivations.chapters.evaluation.precise import Psi, W_inf, zeta
 from drivennet.derivations.language.algebra import equation, residual, substituted
 from drivennet.derivations.language.notation import E, W, c, c0, c_of, psi, tau
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 
-@check(
+@proof(
     "squared_velocity",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor 2": in_part(0, scaled(sp.S.Half)),
         "half the initial value": in_part(1, scaled(sp.S.Half)),
@@ -29,10 +27,8 @@ def test_the_squared_velocity_is_that_of_energy_conservation(statement):
     expect_zero(squared.subs(c, c0) - start.rhs + 2 * condition, "the value at zero lag")
 
 
-@check(
+@proof(
     "ground_state_envelope",
-    "symbolic",
-    shows="proof",
     rejects={
         "a growing tail": in_part(0, replacing(zeta, -zeta)),
         "an energy above the rim": in_part(1, replacing(zeta**2, -(zeta**2))),

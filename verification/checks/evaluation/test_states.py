@@ -19,14 +19,14 @@ from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import c, c0, g, q, sigma
 from drivennet.verification.checks.evaluation.shared import known, squared, stationary, unfolded
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 DOUBLED = {"a factor 2": scaled(2)}
 
 
-@check("energy_balance", "symbolic", shows="proof", rejects={"a sign": replacing(g**2, -(g**2))})
+@proof("energy_balance", rejects={"a sign": replacing(g**2, -(g**2))})
 def test_energy_balance(statement):
     """Where the static part is at rest, the balance is the condition on the variance."""
     rest = solved_for(known("static_variance"), f(VALUE, q, c0))
@@ -34,33 +34,26 @@ def test_energy_balance(statement):
     expect_equal(sp.cancel(balance), residual(known("general_variance_condition")), "the energy")
 
 
-@check(
-    "stable_decay_rate", "symbolic", shows="proof", rejects={"no static part": replacing(D(q), 0)}
-)
+@proof("stable_decay_rate", rejects={"no static part": replacing(D(q), 0)})
 def test_decay_rate(statement):
     """In a stationary state the sum of positive terms is the squared decay rate."""
     for relation in statement:
         expect_zero(stationary(squared(relation)), str(relation.lhs))
 
 
-@check("static_balance", "symbolic", shows="proof", rejects=DOUBLED)
+@proof("static_balance", rejects=DOUBLED)
 def test_static_balance(statement):
     """The balance is the condition on the static part."""
     expect_equal(unfolded(-residual(statement)), residual(known("static_variance")), "the force")
 
 
-@check("stable_potential", "symbolic", shows="proof", rejects={"no mean": replacing(mean, 0)})
+@proof("stable_potential", rejects={"no mean": replacing(mean, 0)})
 def test_potential(statement):
     """The factored form is the potential."""
     expect_equal(unfolded(statement.rhs), known("general_potential").rhs, "the potential")
 
 
-@check(
-    "stability_margins",
-    "symbolic",
-    shows="proof",
-    rejects={"A_2 for A_1": replacing(A1(c0), A2(c0))},
-)
+@proof("stability_margins", rejects={"A_2 for A_1": replacing(A1(c0), A2(c0))})
 def test_margins(statement):
     """In a stationary state the margins are those of equations 18 and 20."""
     curvature = -residual(known("general_transition_criterion")) / (c0 - q)
@@ -68,10 +61,8 @@ def test_margins(statement):
         expect_zero(stationary(squared(relation).subs(chi, curvature)), str(relation.lhs))
 
 
-@check(
+@proof(
     "boundaries_by_variance",
-    "symbolic",
-    shows="proof",
     rejects={"no mean": replacing(mean, 0), "a lost input": replacing(r, 0)},
 )
 def test_boundaries(statement):

@@ -24,7 +24,7 @@ from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.relations import expect_equation
 from drivennet.verification.comparisons.residuals import expect_engines_agree
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import (
@@ -65,7 +65,7 @@ def test_the_autocorrelation_ends_at_the_static_variance(statement, transfer):
 test_known_static_variance = known_check("static_variance", "static_variance")
 
 
-@check("static_variance", "symbolic", shows="proof", rejects={"a factor 2": scaled(2)})
+@proof("static_variance", rejects={"a factor 2": scaled(2)})
 def test_the_static_variance_is_at_rest(statement):
     """The force vanishes at q, and zero is a solution if the mean output vanishes."""
     expect_equal(residual(statement), force(q), "the force at q")
@@ -88,9 +88,7 @@ def test_the_potential_matches_direct_quadrature(statement, transfer):
         )
 
 
-@check(
-    "general_potential", "symbolic", shows="proof", rejects={"a factor 2": scaled(2)} | SHIFTED_ZERO
-)
+@proof("general_potential", rejects={"a factor 2": scaled(2)} | SHIFTED_ZERO)
 def test_the_potential_needs_no_symmetry(statement):
     """It gives the force and vanishes at zero, also with the exact moments of a cubic that is
     not odd."""
@@ -102,7 +100,7 @@ def test_the_potential_needs_no_symmetry(statement):
     )
 
 
-@check("general_energy_conservation", "symbolic", shows="proof", rejects=NO_HILL)
+@proof("general_energy_conservation", rejects=NO_HILL)
 def test_the_energy_is_that_of_the_hilltop(statement):
     """The energy is constant along the motion, holds at rest at q, and is the paper's at q = 0."""
     balance = substituted(residual(statement), ledger.statement("potential"))
@@ -134,7 +132,7 @@ def test_the_variance_is_the_filtered_input(transfer):
 test_known_variance = known_check("general_variance_condition", "variance")
 
 
-@check("general_variance_condition", "symbolic", shows="proof", rejects=NO_HILL | HALF_KICK)
+@proof("general_variance_condition", rejects=NO_HILL | HALF_KICK)
 def test_the_kick_pays_for_the_way_to_the_hilltop(statement):
     """The work from c0 to q equals the kinetic energy, and q = 0 gives equation 11."""
     expect_work_done(statement, c0)
@@ -182,10 +180,8 @@ def test_the_velocity_is_the_slope_of_the_autocorrelation(statement, transfer):
         )
 
 
-@check(
+@proof(
     "general_lag_velocity",
-    "symbolic",
-    shows="proof",
     rejects={"a path that ends at zero": replacing(q, 0), "the rising branch": scaled(-1)},
 )
 def test_the_velocity_solves_the_stationary_equation(statement):
@@ -220,7 +216,7 @@ def test_the_tail_decays_in_the_decay_time(statement, transfer):
 test_known_decay_time = known_check("general_decay_time", "decay_time")
 
 
-@check("general_decay_time", "symbolic", shows="proof", rejects=FACTORISED)
+@proof("general_decay_time", rejects=FACTORISED)
 def test_the_decay_time_is_the_curvature_of_the_hilltop(statement):
     """The squared rate is the potential's negative curvature at q, and the paper's at q = 0."""
     curvature = ledger.statement("potential").rhs.diff(c, 2).subs(c, q)

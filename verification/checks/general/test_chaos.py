@@ -31,7 +31,7 @@ from drivennet.verification.comparisons.symbolic import (
     expect_same_statement,
     expect_zero,
 )
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import NotApplicable, expect_at_most, expect_true, note
 from drivennet.verification.harness.variants import (
     FACTORISED,
@@ -100,10 +100,8 @@ def test_the_exponent_matches_shooting(statement, transfer):
 test_known_exponent = known_check("general_lyapunov_exponent", "lyapunov_exponent", 2e-7)
 
 
-@check(
+@proof(
     "general_lyapunov_exponent",
-    "symbolic",
-    shows="proof",
     rejects=FACTORISED | {"the rate of the squared distance": in_part(2, scaled(2))},
 )
 def test_the_well_is_the_linearised_force(statement):
@@ -145,7 +143,7 @@ def test_the_exponent_vanishes_on_the_criterion(statement, transfer):
 test_known_transition = known_check("general_transition_criterion", "critical_coupling")
 
 
-@check("general_transition_criterion", "symbolic", shows="proof", rejects=WITHOUT_OFFSETS)
+@proof("general_transition_criterion", rejects=WITHOUT_OFFSETS)
 def test_the_criterion_has_no_static_part(statement):
     """It says that the force vanishes at c0, and is equation 20 for every q."""
     expect_equal(residual(statement), -force(c0), "the force at zero lag")
@@ -173,7 +171,7 @@ def test_the_overlap_is_the_smaller_root(statement, transfer):
         expect_true(apart == chaotic, "the replicas part exactly if chaotic", state.point)
 
 
-@check("general_replica_overlap", "symbolic", shows="proof", rejects=NO_HILL | HALF_KICK)
+@proof("general_replica_overlap", rejects=NO_HILL | HALF_KICK)
 def test_the_overlap_starts_a_path_to_the_hilltop(statement):
     """The work from the overlap to q equals the kinetic energy, and q = 0 gives the odd case."""
     expect_work_done(statement, k_inf)
@@ -214,12 +212,7 @@ def test_a_steepening_function_has_three_states(statement):
     )
 
 
-@check(
-    "coexisting_states",
-    "symbolic",
-    shows="proof",
-    rejects={"a branch that leaves the other way": last_term_scaled(-1)},
-)
+@proof("coexisting_states", rejects={"a branch that leaves the other way": last_term_scaled(-1)})
 def test_the_branch_solves_the_variance_condition(statement):
     """With the exact moments of an odd quintic, the variance condition holds through third
     order."""

@@ -21,7 +21,7 @@ from drivennet.verification.checks.general.shared import (
 from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.relations import expect_inequality
 from drivennet.verification.comparisons.symbolic import expect_equal
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.variants import (
     FACTORISED,
     UNCENTRED,
@@ -36,7 +36,7 @@ from drivennet.verification.witness.designs import memory
 NO_STATIC_PART = {"the formula without the static part": replacing(q, 0)}
 
 
-@check("general_effective_coupling", "symbolic", shows="proof", rejects=FACTORISED)
+@proof("general_effective_coupling", rejects=FACTORISED)
 def test_the_effective_coupling_linearises_the_replicas(statement):
     """Its square is the gain of a small change of the replicas' covariance from q."""
     recurrent = away_from_origin(ledger.statement("replica_covariance").rhs)
@@ -62,7 +62,7 @@ def curve_check(step, name):
 test_memory_curve = curve_check("general_memory_curve", "memory_curve")
 
 
-@check("general_memory_curve", "symbolic", shows="proof", rejects=FACTORISED | UNCENTRED)
+@proof("general_memory_curve", rejects=FACTORISED | UNCENTRED)
 def test_the_curve_is_the_diagonal_of_the_response(statement):
     """It is the Klein-Gordon solution at equal times over the centred variance, and 22 at q = 0."""
     lag = sp.Symbol("lag", positive=True)
@@ -81,7 +81,7 @@ def test_simulated_memory_curve(statement, transfer):
 test_network_memory_curve = curve_check("general_network_memory_curve", "network_memory_curve")
 
 
-@check("general_network_memory_curve", "symbolic", shows="proof", rejects=FACTORISED | UNCENTRED)
+@proof("general_network_memory_curve", rejects=FACTORISED | UNCENTRED)
 def test_the_network_curve_lacks_the_leak(statement):
     """It differs from the whole curve by that of a leaky integrator, and is 23 at q = 0."""
     local = ledger.statement("general_memory_curve").rhs - statement.rhs
@@ -126,7 +126,7 @@ def expect_area(capacity, curve_id):
     expect_equal(capacity.rhs, sp.factor_terms(area.subs(p, 2)), "the area under the curve")
 
 
-@check("general_memory_capacity", "symbolic", shows="proof", rejects=FACTORISED | UNCENTRED)
+@proof("general_memory_capacity", rejects=FACTORISED | UNCENTRED)
 def test_the_capacity_is_the_area(statement):
     """It is the integral of the curve, and equation 24 at q = 0."""
     expect_area(statement, "general_memory_curve")
@@ -142,14 +142,14 @@ def test_simulated_memory_capacity(statement, transfer):
 test_network_memory_capacity = area_check("general_network_memory_capacity", "network_memory_curve")
 
 
-@check("general_network_memory_capacity", "symbolic", shows="proof", rejects=FACTORISED | UNCENTRED)
+@proof("general_network_memory_capacity", rejects=FACTORISED | UNCENTRED)
 def test_the_network_capacity_is_the_area(statement):
     """It is the integral of the network's curve, and the paper's at q = 0."""
     expect_area(statement, "general_network_memory_curve")
     expect_reduces(statement, ledger.statement("network_memory_capacity"))
 
 
-@check("general_capacity_bound", "symbolic", shows="proof", rejects=TWICE)
+@proof("general_capacity_bound", rejects=TWICE)
 def test_the_deficit_with_a_static_part(statement):
     """The squared capacity is one less a positive integral, which at q = 0 is that of an odd
     function."""

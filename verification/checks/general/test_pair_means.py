@@ -9,7 +9,7 @@ from drivennet.derivations.model.transfer import as_transfer
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import expect_equation
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
@@ -20,7 +20,7 @@ DOUBLED = {"a factor 2": in_part(1, scaled(2))}
 y = sp.Symbol("y", real=True)
 
 
-@check("linear_pair_mean", "symbolic", shows="proof", rejects=DOUBLED)
+@proof("linear_pair_mean", rejects=DOUBLED)
 def test_linear_means_by_pairings(statement):
     """Counting pairings gives the same three means."""
     for part in statement:
@@ -76,7 +76,7 @@ def digits_check(name):
 test_linear_in_doubles, test_linear_to_digits = doubles_check("linear"), digits_check("linear")
 
 
-@check("sin_pair_mean", "symbolic", shows="proof", rejects=DOUBLED)
+@proof("sin_pair_mean", rejects=DOUBLED)
 def test_sine_means_by_the_characteristic_function(statement):
     """Plane waves, averaged with the Gaussian characteristic function, give the same three
     means."""
@@ -109,7 +109,7 @@ def expect_follows_from_slopes(statement, mean):
         expect_zero(difference, "Price's theorem")
 
 
-@check("erf_pair_mean", "symbolic", shows="proof", rejects=DOUBLED)
+@proof("erf_pair_mean", rejects=DOUBLED)
 def test_erf_means_by_rotation(statement):
     """The slopes' mean factorises in the sum and the difference of the points; the rest follows."""
     slope, width = as_transfer("erf").derivative(1), sp.Symbol("w", positive=True)
@@ -129,7 +129,7 @@ def test_erf_means_by_rotation(statement):
 test_erf_in_doubles, test_erf_to_digits = doubles_check("erf"), digits_check("erf")
 
 
-@check("relu_pair_mean", "symbolic", shows="proof", rejects=DOUBLED)
+@proof("relu_pair_mean", rejects=DOUBLED)
 def test_relu_means_in_polar_coordinates(statement):
     """Both points are positive in a wedge of the plane, whose angle gives the slopes' mean; the
     rest follows."""

@@ -39,7 +39,7 @@ from drivennet.verification.comparisons.relations import (
 )
 from drivennet.verification.comparisons.simulated import expect_capacity, expect_value
 from drivennet.verification.comparisons.symbolic import expect_equal
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import NotApplicable, expect_relatively_close, note
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import (
@@ -169,10 +169,8 @@ def test_the_state_just_above_the_onset(statement):
         )
 
 
-@check(
+@proof(
     "linear_network",
-    "symbolic",
-    shows="proof",
     rejects={
         "a variance without its root": in_part(
             0, lambda old: sp.Eq(old.lhs, old.rhs**2 / sigma**2)

@@ -15,7 +15,7 @@ from drivennet.verification.checks.mean_field.shared import (
     full,
     random_gain,
 )
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected, note
 from drivennet.verification.harness.variants import replacing, right_side, swapping
 from drivennet.verification.oracles.lattice import Lattice, dt, expect_identity
@@ -37,12 +37,7 @@ from drivennet.verification.witness.laboratory import laboratory
 from drivennet.verification.witness.shrinking import expect_shrinking
 
 
-@check(
-    "gaussian_exponential",
-    "symbolic",
-    shows="proof",
-    rejects={"a lost factor 1/2": right_side(lambda side: side**2)},
-)
+@proof("gaussian_exponential", rejects={"a lost factor 1/2": right_side(lambda side: side**2)})
 def test_gaussian_exponential_by_integration(statement):
     """Integrating over the Gaussian density gives the stated mean."""
     variance = sp.Symbol("Delta", positive=True)
@@ -65,10 +60,8 @@ def expect_euler_density(exponent, lattice, state, drift, sources=0):
     expect_identity(amplitude**2, (2 * sp.pi * variance) ** -count, "the normalisation")
 
 
-@check(
+@proof(
     "free_action",
-    "symbolic",
-    shows="proof",
     rejects={
         "noise without its factor 2": HALF_THE_NOISE,
         "a real response field": replacing(sigma**2, -(sigma**2)),
@@ -81,10 +74,8 @@ def test_free_action_gives_the_path_density(statement):
     expect_euler_density(lattice(statement.rhs), lattice, x(t), -x(t))
 
 
-@check(
+@proof(
     "generating_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "the sign of the coupling": swapping(J[i, j], -J[i, j]),
         "transposed couplings": swapping(J[i, j], J[j, i]),
@@ -132,21 +123,16 @@ def test_deviation_falls(transfer):
     note(f"At N = {largest.n:,} it is {last:.3%}.", deviation_of_largest=last)
 
 
-@check(
-    "coupling_average",
-    "symbolic",
-    shows="proof",
-    rejects={"a lost factor 1/2": TWICE_THE_GAIN, "a lost 1/N": replacing(N, 1)},
+@proof(
+    "coupling_average", rejects={"a lost factor 1/2": TWICE_THE_GAIN, "a lost 1/N": replacing(N, 1)}
 )
 def test_coupling_average_by_integration(statement):
     """Integrating over the coupling's density gives the stated exponent."""
     expect_coupling_average(statement)
 
 
-@check(
+@proof(
     "regrouped_sum",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost diagonal term": right_side(lambda side: terms_with(side, j)),
         "the sign of the diagonal term": right_side(lambda side: 2 * terms_with(side, j) - side),
@@ -164,10 +150,8 @@ def test_diagonal_term_is_of_relative_order(statement):
     expect_relative_order(statement)
 
 
-@check(
+@proof(
     "averaged_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor 1/2": replacing(Q1(), 2 * Q1()),
         "the sign of the recurrent term": replacing(Q1(), -Q1()),

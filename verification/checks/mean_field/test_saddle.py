@@ -18,7 +18,7 @@ from drivennet.verification.checks.mean_field.shared import (
     random_gain,
 )
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import Lattice, cells, dt, expect_identity
@@ -40,10 +40,8 @@ SADDLE_VARIANTS = {
 }
 
 
-@check(
+@proof(
     "field_constraint",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor N": replacing(N / g**2, 1 / g**2),
         "a sign in the exponent": right_side(lambda side: side.subs(Q1(), -Q1())),
@@ -57,10 +55,8 @@ def test_constraint_is_a_fourier_integral(statement):
     lattice.defining(ledger.statement("population_field")).expect(equation(constraint, 0), t, s)
 
 
-@check(
+@proof(
     "auxiliary_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "one unit for the network": in_part(1, right_side(lambda side: side.subs(N, 1))),
         "a factor 1/2 on the conjugate field": in_part(
@@ -105,7 +101,7 @@ def expect_gradient(statement, lattice, gradient, then=lambda value: value):
             expect_zero(then(stated - derivative), f"the derivative by {varied(t, s)} at {place}")
 
 
-@check("saddle_point_equations", "symbolic", shows="proof", rejects=SADDLE_VARIANTS)
+@proof("saddle_point_equations", rejects=SADDLE_VARIANTS)
 def test_saddle_point_equations_are_the_gradient(statement):
     """The equations are the action's derivatives by each value of each field."""
     lattice = Lattice(slices=3)
@@ -141,10 +137,8 @@ def test_saddle_point_equations_of_a_linear_unit(statement):
     expect_gradient(statement, lattice, gradient.get, lambda value: value.xreplace(point))
 
 
-@check(
+@proof(
     "saddle_point_solution",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor g^2": in_part(0, scaled(g**-2)),
         "a conjugate field that does not vanish": in_part(1, right_side(lambda _: sp.S.One)),
@@ -156,10 +150,8 @@ def test_saddle_point_solution_is_stationary(statement):
     expect_stationary(lattice, ledger.statement("auxiliary_functional"), statement)
 
 
-@check(
+@proof(
     "effective_functional",
-    "symbolic",
-    shows="proof",
     rejects={"a lost factor 1/2": TWICE_THE_GAIN, "a lost factor g^2": replacing(g, 1)},
 )
 def test_effective_functional_is_one_factor(statement):

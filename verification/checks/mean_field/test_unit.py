@@ -11,7 +11,7 @@ from drivennet.verification.checks.mean_field.shared import (
     one_unit,
     shrinks,
 )
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_rejected
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import expect_identity, unknown_mean
@@ -32,10 +32,8 @@ def expect_effective_weight(statement):
     expect_identity(Process.of_equations(lattice, *statement).exponent(), expected, "the action")
 
 
-@check(
+@proof(
     "effective_unit",
-    "symbolic",
-    shows="proof",
     rejects={
         "a recurrent noise without g^2": replacing(g, 1),
         "noise without its factor 2": HALF_THE_NOISE,
@@ -47,10 +45,8 @@ def test_effective_unit_has_the_effective_weight(statement):
     expect_effective_weight(statement)
 
 
-@check(
+@proof(
     "combined_noise",
-    "symbolic",
-    shows="proof",
     rejects={"a lost white part": replacing(sigma, 0), "a factor 2": in_part(1, scaled(2))},
 )
 def test_combined_noise_has_the_effective_weight(statement):
@@ -63,10 +59,8 @@ def effective_process():
     return Process.of_equations(one_unit(), *ledger.statement("effective_unit"))
 
 
-@check(
+@proof(
     "covariance_equation",
-    "symbolic",
-    shows="proof",
     rejects={"noise without its factor 2": HALF_THE_NOISE, "g for g^2": replacing(g**2, g)},
 )
 def test_covariance_of_the_solved_unit(statement):

@@ -23,7 +23,7 @@ from drivennet.derivations.language.notation import (
 )
 from drivennet.verification.checks.memory.shared import expect_green_function
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 HALF_THE_PULSE = {"half the pulse": replacing(PULSE, PULSE / 2)}
@@ -43,10 +43,8 @@ def expect_sum_of_unit_equations(statement, units, read_out):
     expect_zero(sp.expand(claimed - summed).subs(normalised), f"{read_out} of {units} units")
 
 
-@check(
+@proof(
     "readout_response",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost share K/N": replacing(K, N),
         "the norm for its square": replacing(v_K**2, v_K),
@@ -58,14 +56,14 @@ def test_the_readout_sums_its_units(statement):
         expect_sum_of_unit_equations(statement, units, read_out)
 
 
-@check("network_response", "symbolic", shows="proof", rejects=HALF_THE_PULSE)
+@proof("network_response", rejects=HALF_THE_PULSE)
 def test_the_network_sums_all_units(statement):
     """It is the sum of all unit equations, written out for several N."""
     for units in (2, 3, 5):
         expect_sum_of_unit_equations(statement, units, units)
 
 
-@check("leak_response_equation", "symbolic", shows="proof", rejects=HALF_THE_PULSE)
+@proof("leak_response_equation", rejects=HALF_THE_PULSE)
 def test_the_leak_is_the_uncoupled_network(statement):
     """It is the network's equation without coupling, per unit of the pulse."""
     uncoupled = residual(ledger.statement("network_response")).subs(g, 0)
@@ -73,10 +71,8 @@ def test_the_leak_is_the_uncoupled_network(statement):
     expect_equal(scaled_down, 4 * sigma**4 * residual(statement), "the two equations")
 
 
-@check(
+@proof(
     "leak_response",
-    "symbolic",
-    shows="proof",
     rejects={"a factor 2": scaled(2), "no decay in one time": scaled(sp.exp(t - t0))},
 )
 def test_the_leak_response_is_a_green_function(statement):
@@ -84,10 +80,8 @@ def test_the_leak_response_is_a_green_function(statement):
     expect_green_function(statement, ledger.statement("leak_response_equation"))
 
 
-@check(
+@proof(
     "effective_coupling",
-    "symbolic",
-    shows="proof",
     rejects={
         "the mean square slope": replacing(Mean(SLOPE, c0) ** 2, f(SLOPE, c0, c0)),
         "tau_inf for its square": replacing(tau_inf**2, tau_inf),
@@ -115,11 +109,8 @@ def expect_readout_solved(decomposition, leak_equation, shape_equation):
     expect_equal(readout_residual(decomposition), parts, "the readout's equation")
 
 
-@check(
-    "shape_equation",
-    "symbolic",
-    shows="proof",
-    rejects=HALF_THE_PULSE | {"the wrong sign of a^2": replacing(a**2, -(a**2))},
+@proof(
+    "shape_equation", rejects=HALF_THE_PULSE | {"the wrong sign of a^2": replacing(a**2, -(a**2))}
 )
 def test_the_shape_solves_the_readout(statement):
     """With the leak's equation it solves the readout's, for any K and N."""
@@ -127,10 +118,8 @@ def test_the_shape_solves_the_readout(statement):
     expect_readout_solved(*others, statement)
 
 
-@check(
+@proof(
     "response_decomposition",
-    "symbolic",
-    shows="proof",
     rejects={"the readout's share counted twice": replacing(v_K**2, v_K**2 + K / N)},
 )
 def test_the_decomposition_solves_the_readout(statement):

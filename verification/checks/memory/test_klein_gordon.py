@@ -15,17 +15,15 @@ from drivennet.verification.checks.memory.shared import (
     width,
 )
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import replacing, right_side, scaled
 
 EVERYWHERE = (-sp.oo, sp.oo)
 TRUE_MASS = {"the wrong sign of the squared mass": replacing(a**2, -(a**2))}
 
 
-@check(
+@proof(
     "klein_gordon",
-    "symbolic",
-    shows="proof",
     rejects=TRUE_MASS | {"a lost Jacobian": replacing(sp.DiracDelta(T), sp.DiracDelta(T) / 2)},
 )
 def test_klein_gordon_is_the_shape_equation(statement):
@@ -45,7 +43,7 @@ def test_klein_gordon_is_the_shape_equation(statement):
     expect_equal(statement.rhs.coeff(sp.DiracDelta(T) * sp.DiracDelta(tau)), weight, "the pulse")
 
 
-@check("fourier_modes", "symbolic", shows="proof", rejects=LOST_FACTOR | TRUE_MASS)
+@proof("fourier_modes", rejects=LOST_FACTOR | TRUE_MASS)
 def test_the_modes_are_the_fourier_transform(statement):
     """Each side is the Fourier integral of the Klein-Gordon equation's, on a Gaussian packet."""
     parent, amplitude = ledger.statement("klein_gordon"), sp.Function("A")(T)
@@ -62,7 +60,7 @@ def test_the_modes_are_the_fourier_transform(statement):
     expect_equal(claimed, smooth + source, "the transform")
 
 
-@check("fourier_laplace_solution", "symbolic", shows="proof", rejects=LOST_FACTOR | TRUE_MASS)
+@proof("fourier_laplace_solution", rejects=LOST_FACTOR | TRUE_MASS)
 def test_the_transform_is_that_of_a_struck_oscillator(statement):
     """It is the Laplace transform of the oscillator that starts with the pulse's velocity."""
     parent = ledger.statement("fourier_modes")
@@ -74,7 +72,7 @@ def test_the_transform_is_that_of_a_struck_oscillator(statement):
     expect_equal(statement.rhs.subs(*frequency), laplace_transform(motion, T, p), "the transform")
 
 
-@check("diagonal_transform", "symbolic", shows="proof", rejects=LOST_FACTOR | TRUE_MASS)
+@proof("diagonal_transform", rejects=LOST_FACTOR | TRUE_MASS)
 def test_the_diagonal_is_the_integral_over_modes(statement):
     """It is the integral over the wave number, done with the arctangent."""
     beyond_a = (p, sp.sqrt(width**2 + a**2))
@@ -83,10 +81,8 @@ def test_the_diagonal_is_the_integral_over_modes(statement):
     expect_equal(statement.rhs.subs(*beyond_a), integral, "the integral")
 
 
-@check(
+@proof(
     "bessel_response",
-    "symbolic",
-    shows="proof",
     rejects={
         "J0 for I0": right_side(lambda side: side.replace(sp.besseli, sp.besselj)),
         "twice the argument": replacing(a, 2 * a),
@@ -98,10 +94,8 @@ def test_the_bessel_function_has_this_transform(statement):
     expect_equal(transform, ledger.statement("diagonal_transform").rhs, "the transform")
 
 
-@check(
+@proof(
     "klein_gordon_solution",
-    "symbolic",
-    shows="proof",
     rejects={"half the argument": replacing(a, a / 2), "a lost Jacobian": scaled(sp.S.Half)},
 )
 def test_the_bessel_solution_is_a_green_function(statement):

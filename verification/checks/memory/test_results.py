@@ -48,7 +48,7 @@ from drivennet.verification.comparisons.residuals import (
 )
 from drivennet.verification.comparisons.simulated import expect_capacity, expect_value
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     expect_at_most,
     expect_close,
@@ -83,10 +83,8 @@ def response_from_green_functions():
     return after_the_pulse(response).subs({t0: 0, t: late, s: late})
 
 
-@check(
+@proof(
     "summed_response",
-    "symbolic",
-    shows="proof",
     rejects={
         "t for T = 2t in the argument": replacing(a, a / 2),
         "a lost local part": replacing(v_K, 0),
@@ -165,7 +163,7 @@ def expect_curve_of_readout(statement, signal_share):
     expect_zero(statement.rhs.subs(tau, -late), "the memory of the future")
 
 
-@check("memory_curve", "symbolic", shows="proof", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
+@proof("memory_curve", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
 def test_the_curve_is_that_of_a_readout_with_its_share(statement):
     """It is the sparse readout of the Green functions, for units with their share of the signal."""
     expect_curve_of_readout(statement, K / N)
@@ -189,7 +187,7 @@ def test_the_network_curve_is_a_sum_over_paths_through_synapses(statement, trans
     expect_path_sum(statement, transfer, 1)
 
 
-@check("network_memory_curve", "symbolic", shows="proof", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
+@proof("network_memory_curve", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
 def test_the_network_curve_is_that_of_a_readout_without_signal(statement):
     """It is the sparse readout of the Green functions, for units that get none of the signal."""
     expect_curve_of_readout(statement, 0)
@@ -275,10 +273,8 @@ def expect_area_under(statement, curve_id):
     expect_equal(in_terms_of_a(statement.rhs).subs(*below_one), area.subs(*below_one), "the area")
 
 
-@check(
+@proof(
     "memory_capacity",
-    "symbolic",
-    shows="proof",
     rejects={"a factor 2": scaled(2), "sigma for sigma^2": replacing(sigma**2, sigma)},
 )
 def test_the_capacity_is_the_area(statement):
@@ -300,10 +296,8 @@ def test_the_network_capacity_is_the_area_under_its_curve(statement, transfer, p
         expect_area(statement, state)
 
 
-@check(
+@proof(
     "network_memory_capacity",
-    "symbolic",
-    shows="proof",
     rejects={"the local part taken off twice": right_side(lambda side: side - sigma**2 / c0)},
 )
 def test_the_network_capacity_is_the_area(statement):

@@ -4,15 +4,13 @@ from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.fields.notation import J, phi_prime, x, y
 from drivennet.derivations.language.notation import i, j, phi, t
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import swapping
 from drivennet.verification.oracles.lattice import Lattice, cell, cells, expect_identity, field_of
 
 
-@check(
+@proof(
     "tangent_dynamics",
-    "symbolic",
-    shows="proof",
     rejects={
         "a tangent without the slope": swapping(phi_prime(x(t, unit=j)), 1),
         "the slope of the receiving unit": swapping(x(t, unit=j), x(t, unit=i)),

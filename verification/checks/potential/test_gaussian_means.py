@@ -11,17 +11,15 @@ from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE, Mean, 
 from drivennet.derivations.language.notation import c, c0, x
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import in_part, right_side, scaled
 from drivennet.verification.oracles.polynomial_means import for_polynomial
 
 
-@check(
+@proof(
     "two_point_mean",
-    "symbolic",
-    shows="proof",
     rejects={"a covariance of the wrong sign": right_side(lambda side: side.subs(c, -c))},
 )
 def test_the_two_activities_have_the_right_covariance(statement):
@@ -47,10 +45,8 @@ def test_differences_of_the_means_obey_price(statement, transfer, variance, shar
         expect_close(slope, expected, tolerance=1e-6 * max(1, abs(expected)), reason=reason, at=at)
 
 
-@check(
+@proof(
     "price_theorem",
-    "symbolic",
-    shows="proof",
     rejects={"a factor 2": in_part(0, scaled(2)), "a factor 1/2": in_part(2, scaled(sp.S.Half))},
 )
 def test_price_theorem_is_an_identity_of_the_density(statement):

@@ -52,7 +52,7 @@ from drivennet.verification.comparisons.residuals import (
 )
 from drivennet.verification.comparisons.simulated import expect_autocorrelation, expect_variance
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true, note
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
@@ -109,10 +109,8 @@ def test_the_autocorrelation_is_even_falls_and_solves_its_equation(statement, tr
         )
 
 
-@check(
+@proof(
     "stationary_equation",
-    "symbolic",
-    shows="proof",
     rejects=HALF_THE_KICK | {"a recurrent term of the wrong sign": replacing(g**2, -(g**2))},
 )
 def test_the_stationary_equation_is_the_covariance_equation(statement):
@@ -145,10 +143,8 @@ def test_the_potential_is_its_formula(statement, transfer, place, share):
         expect_holds(replacing(c, exact(share) * c0)(statement), state)
 
 
-@check(
+@proof(
     "potential",
-    "symbolic",
-    shows="proof",
     rejects=LOST_OFFSET
     | {"c^2 for c^2/2": replacing(c**2, 2 * c**2), "the opposite sign": scaled(-1)},
 )
@@ -186,7 +182,7 @@ def test_the_acceleration_is_the_force(statement, transfer, place, lag):
             expect_holds(statement, state, lag)
 
 
-@check("equation_of_motion", "symbolic", shows="proof", rejects=HALF_THE_KICK)
+@proof("equation_of_motion", rejects=HALF_THE_KICK)
 def test_newtons_law_is_the_stationary_equation(statement):
     """With the potential written out it is the stationary equation."""
     explicit = substituted(residual(statement), ledger.statement("potential"))
@@ -200,10 +196,8 @@ def test_the_autocorrelation_starts_with_a_kink(statement, transfer):
         expect_vanishing(statement, state)
 
 
-@check(
+@proof(
     "zero_lag_kink",
-    "symbolic",
-    shows="proof",
     rejects={"the whole kick on one side": scaled(2), "the opposite sign": scaled(-1)},
 )
 def test_the_kink_takes_up_the_kick(statement):
@@ -227,10 +221,8 @@ def test_the_energy_is_zero_along_the_motion(statement, transfer, place, lag):
         expect_holds(statement, state, lag)
 
 
-@check(
+@proof(
     "energy_conservation",
-    "symbolic",
-    shows="proof",
     rejects={"a kinetic energy without its 1/2": replacing(velocity**2, 2 * velocity**2)},
 )
 def test_the_energy_is_constant(statement):
@@ -337,10 +329,8 @@ def test_one_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma)
             expect_engines_agree(state, name, accuracy=1e-12)
 
 
-@check(
+@proof(
     "variance_condition",
-    "symbolic",
-    shows="proof",
     rejects=LOST_OFFSET | {"sigma^4 for sigma^4/2": replacing(sigma**4, 2 * sigma**4)},
 )
 def test_the_variance_balances_the_kick(statement):
@@ -412,10 +402,8 @@ def test_the_velocity_follows_from_the_primitive(statement, transfer):
             expect_vanishing(statement, state)
 
 
-@check(
+@proof(
     "lag_velocity",
-    "symbolic",
-    shows="proof",
     rejects={"the rising branch": scaled(-1), "a lost factor sqrt(2)": scaled(1 / sp.sqrt(2))},
 )
 def test_the_first_order_equation_solves_the_second(statement):
@@ -470,10 +458,8 @@ def test_the_tail_falls_in_the_decay_time(statement, transfer):
         expect_vanishing(equation(measured, statement.rhs), state)
 
 
-@check(
+@proof(
     "decay_time",
-    "symbolic",
-    shows="proof",
     rejects={
         "the mean square slope for the squared mean": replacing(
             Mean(SLOPE, c0) ** 2, f(SLOPE, c0, c0)

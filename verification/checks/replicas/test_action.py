@@ -7,7 +7,7 @@ from drivennet.derivations.language.fields.algebra import terms_with
 from drivennet.derivations.language.fields.notation import T1, Bilinear, Dot, x_tilde
 from drivennet.derivations.language.notation import j, phi, s, sigma, t
 from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS, at_the_saddle
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import Lattice, expect_identity
 from drivennet.verification.oracles.lattice.comparisons import (
@@ -23,10 +23,8 @@ FIRST, SECOND = x_tilde(replica=1), x_tilde(replica=2)
 STATIC_INPUT = replacing(Dot(FIRST, SECOND), Bilinear(FIRST, sp.S.One, SECOND))
 
 
-@check(
+@proof(
     "replica_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "independent inputs": INDEPENDENT_INPUTS,
         "a mixed term without its factor 2": replacing(sigma, sigma / sp.sqrt(2)),
@@ -48,10 +46,8 @@ def mixed_term_scaled(factor):
     return right_side(change)
 
 
-@check(
+@proof(
     "replica_coupling_average",
-    "symbolic",
-    shows="proof",
     rejects={
         "independent couplings": mixed_term_scaled(0),
         "a factor 1/2 on the mixed term": mixed_term_scaled(sp.S.Half),
@@ -62,10 +58,8 @@ def test_shared_coupling_by_integration(statement):
     expect_coupling_average(statement)
 
 
-@check(
+@proof(
     "replica_regrouped_sum",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost diagonal term": right_side(lambda side: terms_with(side, j)),
         "outputs at exchanged times": right_side(
@@ -85,10 +79,8 @@ def test_mixed_diagonal_term_is_of_relative_order(statement):
     expect_relative_order(statement)
 
 
-@check(
+@proof(
     "replica_auxiliary_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "2N factors": in_part(1, right_side(lambda side: side + terms_with(side, sp.log))),
         "a constant kernel for the shared input": STATIC_INPUT,
@@ -102,10 +94,8 @@ def test_replica_fields_integrate_out(statement):
     expect_auxiliary_fields_integrate_out(statement, replicas="shared")
 
 
-@check(
+@proof(
     "replica_saddle_point",
-    "symbolic",
-    shows="proof",
     rejects={
         "uncorrelated recurrent inputs": in_part(2, scaled(0)),
         "a factor 1/2 within a replica": in_part(0, scaled(sp.S.Half)),
@@ -116,10 +106,8 @@ def test_replica_saddle_point_is_stationary(statement):
     expect_stationary(Lattice(), ledger.statement("replica_auxiliary_functional"), statement)
 
 
-@check(
+@proof(
     "replica_effective_functional",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost mixed field": replacing(T1(), 0),
         "a constant kernel for the shared input": STATIC_INPUT,

@@ -18,17 +18,15 @@ from drivennet.derivations.language.fields.notation import (
 from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import c0, c12, g, phi, s, sigma, t
 from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS, at_the_saddle
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 from drivennet.verification.oracles.lattice import Lattice, expect_identity, field_of, unknown_mean
 from drivennet.verification.oracles.lattice.comparisons import two_mode_lattice
 from drivennet.verification.oracles.lattice.gaussians import Process
 
 
-@check(
+@proof(
     "replica_units",
-    "symbolic",
-    shows="proof",
     rejects={
         "independent recurrent noises": in_part(1, scaled(sp.KroneckerDelta(alpha, beta))),
         "an input of opposite sign in one replica": in_part(
@@ -47,10 +45,8 @@ def states(first, second):
     return Average(x(t, replica=first) * x(s, replica=second))
 
 
-@check(
+@proof(
     "replica_distance",
-    "symbolic",
-    shows="proof",
     rejects={
         "a symmetric cross-correlation": replacing(c21(t, s), c12(t, s)),
         "the sign of a cross-correlation": replacing(c12(t, s), -c12(t, s)),
@@ -71,10 +67,8 @@ def effective_pair():
     return Process.of_equations(Lattice(mean=unknown_mean), *ledger.statement("replica_units"))
 
 
-@check(
+@proof(
     "replica_moments",
-    "symbolic",
-    shows="proof",
     rejects={
         "independent inputs": replacing(sigma**2, sigma**2 * sp.KroneckerDelta(alpha, beta)),
         "g for g^2": replacing(g**2, g),
@@ -87,10 +81,8 @@ def test_covariances_of_the_solved_pair(statement):
     lattice.defining(ledger.statement("replica_correlations")).expect(statement, alpha, beta, t, s)
 
 
-@check(
+@proof(
     "replica_covariance",
-    "symbolic",
-    shows="proof",
     rejects={
         "independent inputs": INDEPENDENT_INPUTS,
         "the mean of the slopes": replacing(f(VALUE, c12(t, s), c0), f(SLOPE, c12(t, s), c0)),

@@ -12,7 +12,7 @@ from drivennet.derivations.language.fields.notation import Average, Kind, d_tau,
 from drivennet.derivations.language.notation import N, c0, i, j, s, sigma, t, t0, tau
 from drivennet.verification.checks.mean_field.shared import control, shrinks
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_rejected
 from drivennet.verification.harness.variants import in_part, replacing, scaled, swapping
 from drivennet.verification.oracles.lattice import Lattice, cell, cells, unknown_mean
@@ -38,10 +38,8 @@ def any_direction():
     return directed([(1 - p**2) / (1 + p**2), 2 * p / (1 + p**2)])
 
 
-@check(
+@proof(
     "input_decomposition",
-    "symbolic",
-    shows="proof",
     refutes_print=True,
     rejects={"a signal N times as strong": in_part(0, scaled(N))},
 )
@@ -68,10 +66,8 @@ def with_covariance(lattice, definition):
     return lattice.changed(meanings={MatrixElement: entry})
 
 
-@check(
+@proof(
     "optimal_readout",
-    "symbolic",
-    shows="proof",
     rejects={
         "the covariance for its inverse": in_part(
             0, swapping(covariance.I[i, j], covariance[i, j])
@@ -109,10 +105,8 @@ def test_sparse_readout_can_fail(transfer):
     expect_rejected(lambda: correlation_shrinks(shared_input(transfer)), description)
 
 
-@check(
+@proof(
     "sparse_memory",
-    "symbolic",
-    shows="proof",
     rejects={
         "a signal without its factor 2": replacing(sigma, sigma / sp.sqrt(2)),
         "a squared variance": scaled(1 / c0),

@@ -17,7 +17,7 @@ from drivennet.derivations.language.fields.notation import (
 from drivennet.derivations.language.notation import i, j, phi, s, sigma, t, t0, v
 from drivennet.verification.checks.response.shared import CUBIC, LATE, solved_networks
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check, printed_form
+from drivennet.verification.harness.checks import check, printed_form, proof
 from drivennet.verification.harness.variants import in_part, right_side, scaled, swapping
 from drivennet.verification.oracles.lattice import (
     Lattice,
@@ -49,10 +49,8 @@ def printed_with(repair):
     return variant
 
 
-@check(
+@proof(
     "signal_functional",
-    "symbolic",
-    shows="proof",
     refutes_print=True,
     rejects={
         "the printed form with only the response field restored": printed_with(
@@ -73,7 +71,7 @@ def test_signal_functional_is_the_mean_over_the_input(statement):
     expect_identity(lattice(statement.rhs.exponent, {t: 1}), expected, "the exponent")
 
 
-@check("correlation_as_response", "symbolic", shows="proof", rejects=RESPONSE_VARIANTS)
+@proof("correlation_as_response", rejects=RESPONSE_VARIANTS)
 def test_response_is_the_second_derivative(statement):
     """Differentiating the functional by both sources gives the right side."""
     lattice = Lattice()
@@ -98,9 +96,7 @@ def test_product_in_solved_replicas(statement):
         expect_zero(solved_networks(CUBIC)(residual(statement), place), f"at {place}")
 
 
-@check(
-    "replica_product", "symbolic", shows="proof", rejects={"one input for both factors": ONE_INPUT}
-)
+@proof("replica_product", rejects={"one input for both factors": ONE_INPUT})
 def test_independent_inputs_factorise(statement):
     """The mean factorises when states and signal are arbitrary functions of their own input."""
     first, second = sp.symbols("p_1 p_2")
@@ -122,7 +118,7 @@ def test_independent_inputs_factorise(statement):
     expect_zero(Lattice(mean=mean)(residual(statement), LATE[1]), "the product of the means")
 
 
-@check("response_source", "symbolic", shows="proof", rejects=SOURCE_VARIANTS)
+@proof("response_source", rejects=SOURCE_VARIANTS)
 def test_source_generates_both_responses(statement):
     """The derivative of the source term is the product of the two replicas' responses."""
     term, derivative = statement

@@ -18,7 +18,7 @@ from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import N, c0, g, h, i, phi, s, sigma, t, t0, v
 from drivennet.verification.checks.response.shared import CUBED, CUBIC, EVEN, LATE, solved_networks
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import (
@@ -48,10 +48,8 @@ EQUATION_VARIANTS = {
 }
 
 
-@check(
+@proof(
     "response_units",
-    "symbolic",
-    shows="proof",
     rejects={
         "one input for both replicas": in_part(1, replacing(sp.KroneckerDelta(alpha, beta), 1)),
         "a lost 1/N": in_part(2, scaled(N)),
@@ -92,7 +90,7 @@ def kicked(lattice, kick, place):
     return lattice.changed(mean=mean)
 
 
-@check("response_limit", "symbolic", shows="proof", rejects=LIMIT_VARIANTS)
+@proof("response_limit", rejects=LIMIT_VARIANTS)
 def test_limit_is_the_functional_derivative(statement):
     """The limit is the functional derivative, for any correlation that vanishes without source."""
     limit, kick = statement
@@ -132,10 +130,8 @@ def kicked_units():
     return Process.of_equations(Lattice(mean=weak_outputs), *ledger.statement("response_units"))
 
 
-@check(
+@proof(
     "response_motion",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost 1/N": replacing(g**2, N * g**2),
         "a weight without its square": replacing(v[i] ** 2, v[i]),
@@ -150,10 +146,8 @@ def test_solved_units_obey_the_equation_of_motion(statement):
         kicked(lattice.defining(limit), kick, place).expect(statement.subs(place | {i: 1}), t, s)
 
 
-@check(
+@proof(
     "response_linearisation",
-    "symbolic",
-    shows="proof",
     refutes_print=True,
     rejects={"the mean of the squared slope": replacing(Mean(SLOPE, c0) ** 2, f(SLOPE, c0, c0))},
 )
@@ -167,9 +161,7 @@ def test_outputs_to_first_order(statement):
         expect_zero(difference.diff(iota, order).subs(iota, 0), f"order {order} of the kick")
 
 
-@check(
-    "response_equation", "symbolic", shows="proof", refutes_print=True, rejects=EQUATION_VARIANTS
-)
+@proof("response_equation", refutes_print=True, rejects=EQUATION_VARIANTS)
 def test_response_equation_is_the_limit(statement):
     """The equation of motion with the expansion inserted has this limit, for three units."""
     expansion = ledger.statement("response_linearisation").rhs.replace(

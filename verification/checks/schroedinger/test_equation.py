@@ -37,7 +37,7 @@ from drivennet.verification.checks.schroedinger.shared import (
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.residuals import expect_holds, expect_vanishing
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, right_side, scaled
@@ -58,7 +58,7 @@ def perturbed_replicas():
     return substituted(parent, equation(c12(t, s), PERTURBED))
 
 
-@check("variational_equation", "symbolic", shows="proof", rejects=PHI_FOR_SLOPE)
+@proof("variational_equation", rejects=PHI_FOR_SLOPE)
 def test_the_variational_equation_is_the_first_order(statement):
     """At order zero the replicas obey the stationary equation, and at order one this one."""
     replicas = perturbed_replicas()
@@ -75,10 +75,8 @@ def test_the_variational_equation_of_a_cubic(statement):
     expect_equal(for_polynomial(residual(statement)), first_order, "the first order")
 
 
-@check(
+@proof(
     "distance_growth",
-    "symbolic",
-    shows="proof",
     rejects={"the opposite sign": scaled(-1), "a lost factor 2": scaled(sp.S.Half)},
 )
 def test_the_distance_is_the_variance_of_the_difference(statement):
@@ -92,10 +90,8 @@ def in_old_times(expression):
     return expression.subs({T: t + s, tau: t - s})
 
 
-@check(
+@proof(
     "mean_time_coordinates",
-    "symbolic",
-    shows="proof",
     rejects={
         "the wrong sign of the lag's derivative": replacing(
             k(T, tau).diff(tau, 2), -k(T, tau).diff(tau, 2)
@@ -129,7 +125,7 @@ def test_differences_of_the_potential_give_its_curvature(statement, transfer, pl
         expect_close(bend, expected, tolerance=1e-5 * (2 + expected), reason=reason, at=state.point)
 
 
-@check("potential_curvature", "symbolic", shows="proof", rejects={"the opposite sign": scaled(-1)})
+@proof("potential_curvature", rejects={"the opposite sign": scaled(-1)})
 def test_the_curvature_is_the_slope_of_the_force(statement):
     """It is minus the slope of the force, in general and by exact moments for a cubic."""
     force = ledger.statement("stationary_equation").rhs.subs(position, c)
@@ -137,12 +133,7 @@ def test_the_curvature_is_the_slope_of_the_force(statement):
     expect_zero(for_polynomial(statement.rhs) + for_polynomial(force).diff(c), "that of a cubic")
 
 
-@check(
-    "separated_equation",
-    "symbolic",
-    shows="proof",
-    rejects={"kappa for kappa/2": replacing(kappa, 2 * kappa)},
-)
+@proof("separated_equation", rejects={"kappa for kappa/2": replacing(kappa, 2 * kappa)})
 def test_a_separated_mode_solves_the_variational_equation(statement):
     """A solution, times its exponential, solves the variational equation in t and s."""
     explicit = substituted(residual(statement), ledger.statement("potential"))
@@ -176,10 +167,8 @@ def test_the_well_is_its_formula_and_rises_with_the_lag(statement, transfer, pla
         )
 
 
-@check(
+@proof(
     "quantum_potential",
-    "symbolic",
-    shows="proof",
     rejects={"V'' for -V''": scaled(-1), "a lost leak": right_side(lambda side: side - 1)},
 )
 def test_the_well_is_the_coefficient_of_a_steady_mode(statement):
@@ -267,10 +256,8 @@ def test_the_ground_state_matches_finite_differences(statement, transfer, place)
         )
 
 
-@check(
+@proof(
     "schroedinger_equation",
-    "symbolic",
-    shows="proof",
     rejects={"a barrier for the well": replacing(W(tau), -W(tau)), "-E for E": scaled(-1)},
 )
 def test_an_eigenfunction_solves_the_variational_equation(statement):

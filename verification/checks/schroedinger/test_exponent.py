@@ -24,7 +24,7 @@ from drivennet.verification.comparisons.residuals import (
 )
 from drivennet.verification.comparisons.simulated import expect_value
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     expect_at_most,
     expect_relatively_close,
@@ -55,10 +55,8 @@ SQUARED_MEAN = {
 }
 
 
-@check(
+@proof(
     "growth_rates",
-    "symbolic",
-    shows="proof",
     rejects={
         "a lost factor 2": in_part(0, scaled(sp.S.Half)),
         "1 + E under the root": replacing(E, -E),
@@ -126,10 +124,8 @@ def test_two_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma,
         expect_two_point_accuracy(state, fraction)
 
 
-@check(
+@proof(
     "lyapunov_exponent",
-    "symbolic",
-    shows="proof",
     rejects={
         "the rate of the squared distance": scaled(2),
         "the lower root": right_side(lambda side: -2 - side),
@@ -172,7 +168,7 @@ def test_the_radius_is_the_bottom_of_the_well(statement, transfer, place):
         expect_holds(sp.Eq(W(0), 1 - rho**2), state)
 
 
-@check("spectral_radius", "symbolic", shows="proof", rejects=SQUARED_MEAN)
+@proof("spectral_radius", rejects=SQUARED_MEAN)
 def test_the_radius_gives_the_bottom_of_the_well(statement):
     """1 - rho^2 is minus the curvature of the classical potential at c0."""
     curvature = ledger.statement("potential").rhs.diff(c, 2).subs(c, c0)
@@ -198,7 +194,7 @@ def test_the_exponent_stays_below_its_bound(statement, transfer, place):
         expect_at_most(less, more, tolerance=1e-8, reason="the exponent's accuracy", at=state.point)
 
 
-@check("exponent_bound", "symbolic", shows="proof", rejects=SQUARED_MEAN)
+@proof("exponent_bound", rejects=SQUARED_MEAN)
 def test_the_bound_belongs_to_the_bottom_of_the_well(statement):
     """The well exceeds the bound's energy by a mean square, so it is nowhere lower."""
     energy = sp.solve(ledger.statement("lyapunov_exponent").rhs - alpha, E0)[0]
@@ -233,10 +229,8 @@ def test_the_condition_tells_the_contracting_regime(statement, transfer, place):
         )
 
 
-@check(
+@proof(
     "local_instability",
-    "symbolic",
-    shows="proof",
     rejects=SQUARED_MEAN | {"the reverse inequality": lambda bound: sp.Le(*bound.args)},
 )
 def test_a_network_below_the_condition_has_a_negative_exponent(statement):

@@ -49,7 +49,7 @@ from drivennet.verification.comparisons.residuals import (
 )
 from drivennet.verification.comparisons.simulated import expect_overlap, expect_transition
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
-from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     NotApplicable,
     expect_at_most,
@@ -86,12 +86,7 @@ def on_the_path(expression):
     )
 
 
-@check(
-    "zero_mode",
-    "symbolic",
-    shows="proof",
-    rejects={"a barrier for the well": replacing(W(tau), -W(tau))},
-)
+@proof("zero_mode", rejects={"a barrier for the well": replacing(W(tau), -W(tau))})
 def test_the_velocity_has_zero_energy(statement):
     """It holds on every solution of the equation of motion, and is equation 17 at E = 0."""
     expect_zero(on_the_path(residual(statement)), "the residual on the path")
@@ -151,10 +146,8 @@ def corner_of_the_zero_mode():
     return 2 * sp.expand(-speed.diff(c) * speed).subs(c, c0)
 
 
-@check(
+@proof(
     "matching_condition",
-    "symbolic",
-    shows="proof",
     rejects={
         "a vanishing slope for the curvature": replacing(just_after_zero(2), just_after_zero(1)),
         "a curvature of sigma^2": right_side(lambda _: sigma**2),
@@ -173,7 +166,7 @@ def test_the_curvature_just_after_zero_lag(statement, transfer):
         expect_vanishing(statement, state)
 
 
-@check("zero_lag_curvature", "symbolic", shows="proof", rejects={"the opposite sign": scaled(-1)})
+@proof("zero_lag_curvature", rejects={"the opposite sign": scaled(-1)})
 def test_the_curvature_is_the_force_at_the_start(statement):
     """It is minus the slope of the potential at c0."""
     expect_zero(statement.rhs + ledger.statement("potential").rhs.diff(c).subs(c, c0), "the force")
@@ -261,10 +254,8 @@ def test_the_exponent_in_doubles_is_right_on_the_transition(transfer, noise):
         expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
 
 
-@check(
+@proof(
     "transition_criterion",
-    "symbolic",
-    shows="proof",
     rejects={
         "local instability for chaos": replacing(f(VALUE, c0, c0), c0 * f(SLOPE, c0, c0)),
         "g for g^2": replacing(g**2, g),
@@ -308,12 +299,7 @@ def test_greens_identity_gives_the_energy(statement, transfer, place):
         )
 
 
-@check(
-    "ground_state_sign",
-    "symbolic",
-    shows="proof",
-    rejects={"the opposite sign": scaled(-1), "a factor 2": scaled(2)},
-)
+@proof("ground_state_sign", rejects={"the opposite sign": scaled(-1), "a factor 2": scaled(2)})
 def test_the_overlap_is_a_boundary_term(statement):
     """E0 times the integrand is a derivative, whose value at zero lag is minus the numerator."""
     (overlap,) = statement.rhs.atoms(sp.Integral)
@@ -325,10 +311,8 @@ def test_the_overlap_is_a_boundary_term(statement):
     expect_equal(statement.rhs * overlap, -at_zero, "the boundary term")
 
 
-@check(
+@proof(
     "replica_overlap",
-    "symbolic",
-    shows="proof",
     rejects={"sigma^4 for sigma^4/2": replacing(sigma**4, 2 * sigma**4)},
     refutes_print=True,
 )
