@@ -1,4 +1,4 @@
-"""Puts the networks' outcomes into a labelled dataset, and reads the arguments back from one."""
+"""Puts the networks' outcomes into a labelled dataset."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.measures.statistics import combine_networks
 from drivennet.simulation.network import Outcome
-from drivennet.simulation.settings import ATTRIBUTES, FORMAT, Settings, digest_of
+from drivennet.simulation.settings import Settings
 
 
 def build_dataset(
@@ -59,25 +58,3 @@ def _succeeded(outcome: Outcome) -> dict[str, np.ndarray]:
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
-
-
-def arguments_of(dataset: xr.Dataset, weights: Any = None) -> dict[str, Any]:
-    """The keywords with which ``simulate`` repeats the run, also after a trip through NetCDF.
-
-    A matrix of the user's own is not stored, only its digest: pass it again as ``weights``.
-    """
-    attributes = dataset.attrs
-    if attributes.get("format") != FORMAT:
-        raise ParameterError(
-            f"the dataset has format {attributes.get('format')}; this version reads format {FORMAT}"
-        )
-    given = None if weights is None else digest_of(np.asarray(weights))
-    if given != attributes.get("weights_sha256"):
-        raise ParameterError("weights must be the matrix that this run was given, if it had one")
-    arguments = {name: attributes.get(name) for name in ATTRIBUTES} | {"weights": weights}
-    # Arrays come from the variables: NetCDF stores an attribute with one entry as a number.
-    stored = {"g": "g", "sigma": "sigma", "lags": "lag", "record": "unit"}
-    for argument, name in (stored | {"initial_state": "initial_state"}).items():
-        if name in dataset.variables:
-            arguments[argument] = dataset[name].values
-    return arguments

@@ -84,13 +84,18 @@ def takes(
 
         def public(*values: Any, **keywords: Any) -> Result:
             try:
+                signature.bind_partial(*values, **keywords)  # names a misspelt keyword first
                 signature.bind(*values, **keywords)
             except TypeError as error:
                 raise TypeError(f"{function.__name__}() {error}") from None
             return function(arguments(*values, **keywords))
 
-        update_wrapper(public, function, ("__module__", "__name__", "__qualname__", "__doc__"))
+        update_wrapper(public, function)
         vars(public)["__signature__"] = signature
+        public.__annotations__ = {
+            key: each.annotation for key, each in signature.parameters.items()
+        }
+        public.__annotations__["return"] = returned
         return public
 
     return decorate

@@ -41,11 +41,7 @@ class DivergenceError(NoSolutionError, ParameterError):
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """The options, validated, with every default and "auto" resolved.
-
-    Each is stored with the results, unless it is None. So a new one goes last, and is None by
-    default: a file from before it then still holds the same run.
-    """
+    """The options, validated, with every default and "auto" resolved. A new one goes last."""
 
     n: int
     duration: float
@@ -108,6 +104,10 @@ class Settings:
     def attributes(self) -> dict[str, Any]:
         """Strings, numbers and flat arrays only, as NetCDF allows, named as the arguments are."""
         stored = {key: getattr(self, name) for name, key in ATTRIBUTES.items()}
+        # A later option is left out at its default, so that a file from before it still matches.
+        for key in stored.keys() - FIRST_ATTRIBUTES:
+            if np.array_equal(stored[key], getattr(Options, key)):
+                del stored[key]
         stored |= {"measure": " ".join(self.measure), "transfer": self.transfer.text}
         attributes = {"format": FORMAT, "drivennet_version": _version()}
         for key, value in stored.items():
@@ -120,6 +120,7 @@ class Settings:
 # The attribute in which each setting is stored. Of the large arrays it holds only a digest.
 ATTRIBUTES = {field.name: field.name for field in fields(Settings)}
 ATTRIBUTES |= {name: f"{name}_sha256" for name in ("weights", "initial_state")}
+FIRST_ATTRIBUTES = tuple(ATTRIBUTES.values())[:18]  # those of the first release
 
 
 def digest_of(array: np.ndarray) -> str:

@@ -73,6 +73,8 @@ def out(tmp_path, monkeypatch):
 def pytest_configure(config):
     # Not in pyproject.toml, where it would reach the audit too.
     config.addinivalue_line("filterwarnings", "error")
+    for marker in ("audit", "needs"):  # one test imports the audit's checks
+        config.addinivalue_line("markers", marker)
 
 
 @pytest.fixture

@@ -3,12 +3,17 @@
 Equation numbers are those of Schuecker, Goedeke and Helias, arXiv:1603.01880.
 """
 
+from typing import TYPE_CHECKING, Any, overload
+
 from drivennet.derivations.model.transfer import TransferLike
 from drivennet.numerics import precise
 from drivennet.numerics.doubles import quantities as doubles
 from drivennet.numerics.doubles.solution import StationaryState
 from drivennet.numerics.theory.dispatch import Numbers, Solver, list_states
 from drivennet.numerics.theory.shapes import documented, of_state
+
+if TYPE_CHECKING:
+    from drivennet.numerics.theory.signatures import PreciseState
 
 
 @of_state
@@ -118,10 +123,18 @@ def network_memory_capacity(digits: bool) -> Solver:
     return precise.quantities.network_memory_capacity if digits else doubles.network_memory_capacity
 
 
+@overload
+def stationary_states(
+    g: Numbers, sigma: Numbers, *, transfer: TransferLike = ..., digits: None = ...
+) -> tuple[StationaryState, ...]: ...
+@overload
+def stationary_states(
+    g: Numbers, sigma: Numbers, *, transfer: TransferLike = ..., digits: int
+) -> tuple["PreciseState", ...]: ...
 @documented
 def stationary_states(
     g: Numbers, sigma: Numbers, *, transfer: TransferLike = "tanh", digits: int | None = None
-) -> tuple[StationaryState, ...]:
+) -> tuple[Any, ...]:
     """Every stationary state at one point (the step ``general_variance_condition``).
 
     The other functions take a position in this tuple as ``state``. Unstable states that divide

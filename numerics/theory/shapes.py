@@ -6,6 +6,7 @@ the solver to use.
 
 import inspect
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from drivennet.derivations.model.transfer import TransferLike
@@ -40,8 +41,8 @@ def documented(function: Function) -> Function:
 
 
 def _published(function: Callable[..., Any], definition: Definition) -> Any:
-    for attribute in ("__module__", "__name__", "__qualname__", "__doc__"):
-        setattr(function, attribute, getattr(definition, attribute))
+    vars(function)["__signature__"] = inspect.signature(function)
+    update_wrapper(function, definition, ("__module__", "__name__", "__qualname__", "__doc__"))
     return documented(function)
 
 

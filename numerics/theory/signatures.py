@@ -20,7 +20,20 @@ class mpf(_mpf):
     """Stands for ``mpmath.mpf``, which mpmath makes at run time, unseen by a type checker."""
 
 
-Scalar: TypeAlias = float | str | Fraction | Decimal | np.floating | np.integer | mpf
+class Symbolic(Protocol):
+    """A SymPy number. SymPy ships no types, so its own classes would match anything."""
+
+    def evalf(self) -> Any: ...
+
+
+class PreciseState(Protocol):
+    """A ``StationaryState`` that was asked for with ``digits=``."""
+
+    variance: mpf
+    static_variance: mpf
+
+
+Scalar: TypeAlias = float | str | Fraction | Decimal | np.floating | np.integer | mpf | Symbolic
 Many: TypeAlias = Scalar | ArrayLike | Sequence[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Objects: TypeAlias = NDArray[np.object_]

@@ -68,10 +68,9 @@ def _room_in(group: Path, layout: _Layout) -> int:
 
 def _room_in_worker() -> Iterator[float]:
     """Dask's nanny ends a worker that passes a share of its limit."""
-    if "distributed" not in sys.modules:
+    if (distributed := sys.modules.get("distributed")) is None:
         return
     import dask.config
-    import distributed
 
     try:
         worker = distributed.get_worker()

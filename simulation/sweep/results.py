@@ -14,11 +14,10 @@ from drivennet.derivations.model.transfer import as_transfer
 from drivennet.simulation.dataset import build_dataset
 from drivennet.simulation.machine.free_memory import available_bytes
 from drivennet.simulation.measures.catalogue import MEASURES
-from drivennet.simulation.settings import ATTRIBUTES, Settings
+from drivennet.simulation.settings import ATTRIBUTES, FIRST_ATTRIBUTES, Settings
 
 PENDING, FINISHED, FAILED = 0, 1, 2
 _STATUS = {"flag_values": np.arange(3, dtype=np.int8), "flag_meanings": "pending finished failed"}
-_FIRST_PARAMETERS = 18  # those that the first release had
 # The results, the dataset, its pooling and the file's bytes are in memory together.
 _COPIES, _BYTES_PER_RUN = 5, 400
 
@@ -134,9 +133,9 @@ class SweepResults:
 
 def identity(dataset: xr.Dataset) -> str:
     """A digest of a sweep's parameters."""
-    values: list[Any] = [dataset.attrs.get(name) for name in ATTRIBUTES.values()]
     # It names rescued sweeps, which must still be found once there are more options.
-    parameters = [x for k, x in enumerate(values) if k < _FIRST_PARAMETERS or x is not None]
+    names = [key for key in ATTRIBUTES.values() if key in FIRST_ATTRIBUTES or key in dataset.attrs]
+    parameters: list[Any] = [dataset.attrs.get(name) for name in names]
     parameters += [dataset["g"].values, dataset["sigma"].values]
     spelled = repr([np.ravel(parameter).tolist() for parameter in parameters])
     return hashlib.sha256(spelled.encode()).hexdigest()

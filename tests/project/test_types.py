@@ -27,6 +27,7 @@ EXPECTED = {
     "dn.critical_coupling(sigma=0.5)": "float",
     "dn.critical_noise(g=[2, 3])": FLOATS,
     "dn.stationary_states(2, 0.5)[0].variance": "float",
+    "dn.stationary_states(2, 0.5, digits=9)[0].variance": r".*\.mpf",
     "dn.simulate(2, 0.5, n=100, duration=10)": r"xarray\..*Dataset",
     "dn.sweep(2, 0.5, n=100, duration=10, dt=0.2, out='a.nc')": r"xarray\..*Dataset",
 }

@@ -13,9 +13,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation import seams
-from drivennet.simulation.dataset import arguments_of
 from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.network import run_network
 from drivennet.simulation.options import Options
@@ -66,7 +64,7 @@ def test_further_measures_leave_the_trajectory_alone():
 
 
 @pytest.mark.parametrize("rng", [None, 5, 2**100, np.random.default_rng(1)])
-def test_a_saved_dataset_repeats_its_run(rng, tmp_path):
+def test_a_saved_dataset_repeats_its_run(rng, tmp_path, arguments_of):
     keywords = {"record": [7], "record_input": True, "initial_state": np.arange(20) / 9}
     keywords |= {"measure": "autocorrelation", "lags": [1], "transfer": "tanh(x + 1/2)"}
     run = simulate([2], 0.5, n=20, duration=5, networks=2, rng=rng, **keywords)
@@ -75,15 +73,11 @@ def test_a_saved_dataset_repeats_its_run(rng, tmp_path):
     assert simulate(**arguments_of(saved)).identical(run)
 
 
-def test_repeating_needs_the_same_weights_and_a_known_format():
+def test_a_dataset_tells_which_weights_it_had(arguments_of):
     weights = np.eye(3)[::-1]
     run = simulate(1, 1, weights=weights, duration=5)
     assert simulate(**arguments_of(run, weights)).identical(run)
-    for wrong in (None, -weights):
-        with pytest.raises(ParameterError, match="weights must be the matrix"):
-            arguments_of(run, wrong)
-    with pytest.raises(ParameterError, match="format 99"):
-        arguments_of(run.assign_attrs(format=99), weights)
+    assert simulate(**arguments_of(run, -weights)).weights_sha256 != run.weights_sha256
 
 
 def test_a_generator_advances_and_no_seed_means_a_new_one():

@@ -46,8 +46,8 @@ def test_packing_keeps_every_entry_in_its_place(precision):
 
 _EXACT_INTEGERS = """
 import numpy as np
-from drivennet.simulation.product import add_products
-from drivennet.simulation.weights import PackedMatrix
+from drivennet.simulation.engines.product import add_products
+from drivennet.simulation.engines.weights import PackedMatrix
 rng = np.random.default_rng(0)
 weights, codes = rng.integers(-127, 128, (1088, 1088)), rng.integers(-32767, 32768, (7, 1088))
 weights[0], codes[0], codes[6] = 127, 32767, -32767  # sums that overflow 32 bits twice over

@@ -6,7 +6,6 @@ import xarray as xr
 
 import drivennet as dn
 from drivennet.derivations.model.errors import DrivennetError
-from drivennet.simulation.dataset import arguments_of
 from drivennet.simulation.sweep import workers
 
 
@@ -19,7 +18,7 @@ from drivennet.simulation.sweep import workers
         {"weights": np.eye(40)[::-1] / 4, "initial_state": np.arange(40) / 40, "networks": 1},
     ],
 )
-def test_the_file_holds_what_simulate_gives(small, out, changes):
+def test_the_file_holds_what_simulate_gives(small, out, changes, arguments_of):
     result = small(out=out, **changes)
     stored = xr.load_dataset(out)
     xr.testing.assert_equal(stored, result)
