@@ -12,6 +12,7 @@ import timeit
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,11 @@ Row = tuple[str, str, str, bool | None]  # what, result, target, met
 
 def _seconds(call: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
     return min(timeit.repeat(call, number=number, repeat=repeat)) / number
+
+
+def _cost(call: Callable[[], Any], against: Callable[[], Any]) -> float:
+    """The median of ratios timed side by side: a shared machine changes speed within seconds."""
+    return median(_seconds(call, repeat=1) / _seconds(against, repeat=1) for _ in range(7))
 
 
 def _grid(side: int, factor: int = 1) -> list[np.ndarray]:
@@ -58,8 +64,7 @@ def _against_baseline(name: str, side: int, target: int, sampled: int) -> Iterat
     ratio = _seconds(partial(theirs, 2.0, 0.5), max(1, sampled // 10)) / alone
     yield "  one scalar call", f"{ratio:.1f} times faster ({alone * 1e6:.0f} us)", "1", ratio >= 1
 
-    larger = partial(ours, *_grid(side, 10))
-    ratio = _seconds(larger, repeat=3) / (fast * side**2)
+    ratio = _cost(partial(ours, *_grid(side, 10)), partial(ours, *grid))
     yield "  time for ten times the points", f"{ratio:.1f} times", "linear", ratio < 13
     sizes = [_working_memory(partial(ours, *_grid(side, factor))) for factor in (1, 10, 30)]
     result = ", ".join(f"{size:.1f}" for size in sizes) + " MB"
@@ -68,7 +73,7 @@ def _against_baseline(name: str, side: int, target: int, sampled: int) -> Iterat
     for transfer in _OTHER_TRANSFERS:
         call = partial(ours, *grid, transfer=transfer)
         first, later = _seconds(call, repeat=1), _seconds(call, repeat=3)
-        ratio, smooth = later / (fast * side**2), transfer != "hard_tanh"
+        ratio, smooth = _cost(call, partial(ours, *grid)), transfer != "hard_tanh"
         result = f"{ratio:.1f} times tanh's cost (set-up {max(first - later, 0):.2f} s)"
         yield f"  {transfer}", result, "5" if smooth else "", ratio <= 5 if smooth else None
 
