@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from importlib import metadata
 from typing import Any
 
@@ -41,7 +41,10 @@ class DivergenceError(NoSolutionError, ParameterError):
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """The options, validated, with every default and "auto" resolved. A new one goes last."""
+    """The options, validated, with every default and "auto" resolved.
+
+    A new one goes last, and its default here is what runs did before it existed.
+    """
 
     n: int
     duration: float
@@ -103,24 +106,24 @@ class Settings:
 
     def attributes(self) -> dict[str, Any]:
         """Strings, numbers and flat arrays only, as NetCDF allows, named as the arguments are."""
-        stored = {key: getattr(self, name) for name, key in ATTRIBUTES.items()}
-        # A later option is left out at its default, so that a file from before it still matches.
-        for key in stored.keys() - FIRST_ATTRIBUTES:
-            if np.array_equal(stored[key], getattr(Options, key)):
-                del stored[key]
-        stored |= {"measure": " ".join(self.measure), "transfer": self.transfer.text}
+        texts: dict[str, Any] = {"measure": " ".join(self.measure), "transfer": self.transfer.text}
         attributes = {"format": FORMAT, "drivennet_version": _version()}
-        for key, value in stored.items():
-            if value is not None:
-                plain = int(value) if isinstance(value, bool) else value
-                attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
+        for field in fields(self):
+            key = ATTRIBUTES.get(field.name, field.name)
+            value = texts.get(key, getattr(self, field.name))
+            # Left out at its default, so that a file from before an option still matches.
+            default: Any = None if field.default is MISSING else field.default
+            if np.array_equal(value, default):
+                continue
+            plain = "None" if value is None else int(value) if isinstance(value, bool) else value
+            attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
         return attributes | {"stderr_includes_network_scatter": int(self.networks > 1)}
 
 
 # The attribute in which each setting is stored. Of the large arrays it holds only a digest.
 ATTRIBUTES = {field.name: field.name for field in fields(Settings)}
 ATTRIBUTES |= {name: f"{name}_sha256" for name in ("weights", "initial_state")}
-FIRST_ATTRIBUTES = tuple(ATTRIBUTES.values())[:18]  # those of the first release
+FIRST_ATTRIBUTES = {ATTRIBUTES[each.name] for each in fields(Settings) if each.default is MISSING}
 
 
 def digest_of(array: np.ndarray) -> str:

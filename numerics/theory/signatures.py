@@ -24,6 +24,7 @@ class Symbolic(Protocol):
     """A SymPy number. SymPy ships no types, so its own classes would match anything."""
 
     def evalf(self) -> Any: ...
+    def __hash__(self) -> int: ...  # keeps out xarray's types, which seem to have any attribute
 
 
 class PreciseState(Protocol):

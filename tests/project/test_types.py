@@ -19,6 +19,8 @@ EXPECTED = {
     "dn.variance(dn.critical_coupling(1, digits=30), 1, digits=30)": r".*\.mpf",
     "dn.variance([1, 2], 0.5, digits=30)": r"numpy\.ndarray\[.*object_\]+",
     "dn.variance(np.ones(2), xr.DataArray([1, 2]))": r"xarray\..*DataArray",
+    "dn.variance(xr.DataArray([1, 2]), 0.5)": r"xarray\..*DataArray",
+    "dn.critical_coupling(xr.Dataset(), digits=9)": r"xarray\..*Dataset",
     "dn.regime(2, 0.5, digits=30)": "str",
     "dn.regime([1, 2], 0.5)": r"numpy\.ndarray\[.*str_\]+",
     "dn.autocorrelation(lag=1, g=2, sigma=0.5)": "float",

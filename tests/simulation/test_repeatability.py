@@ -6,7 +6,7 @@ import signal
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
+from dataclasses import fields, make_dataclass
 from functools import partial
 
 import numpy as np
@@ -56,6 +56,15 @@ def test_every_option_is_checked_described_and_stored():
     assert options == set(ATTRIBUTES)
     described = " ".join(re.findall(r"^ *([\w, ]+) : ", simulate.__doc__, re.MULTILINE))
     assert options <= set(re.findall(r"\w+", described))
+
+
+@pytest.mark.parametrize(
+    ("value", "stored"), [(10.0, {}), (3.0, {"cutoff": 3.0}), (None, {"cutoff": "None"})]
+)
+def test_a_later_option_is_stored_unless_it_has_its_default(value, stored):
+    settings = make_settings(rng=1, **SMALL)
+    later = make_dataclass("Later", [("cutoff", float, 10.0)], bases=(type(settings),), frozen=True)
+    assert later(**vars(settings), cutoff=value).attributes() == settings.attributes() | stored
 
 
 def test_further_measures_leave_the_trajectory_alone():

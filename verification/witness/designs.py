@@ -7,6 +7,7 @@ from typing import Any
 from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.numerics import theory
 from drivennet.simulation.settings import largest_dt
+from drivennet.verification.harness.evidence import Undecided
 from drivennet.verification.harness.options import options
 from drivennet.verification.points.sites import (
     AUTONOMOUS,
@@ -49,10 +50,10 @@ def experiment(
     strongest = max(point.g for point in points)
     steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
     if "lyapunov_exponent" in details.get("measure", ()):
-        while steps < _MOST_STEPS and not all(
-            _follows_tangent(0.2 / steps, point, transfer) for point in points
-        ):
+        while not all(_follows_tangent(0.2 / steps, point, transfer) for point in points):
             steps += 1
+            if steps > _MOST_STEPS:
+                raise Undecided(f"no affordable step lets the tangent follow {transfer.text}")
     shared: dict[str, Any] = {
         "networks": 24,
         "transient": 40.0,
