@@ -1,6 +1,5 @@
 """Holds a relation of the ledger, or an asymptotic expansion, against numbers."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,23 +7,11 @@ import sympy as sp
 
 from drivennet.derivations.language import notation
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.evaluation import Values, value_of
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
 
 # Factors for a small or a large parameter, to measure a rate of convergence.
 HALVING = np.array([4.0, 2.0, 1.0])
-Values = Mapping[sp.Expr, Any]
-
-
-def evaluate(expression: sp.Expr, values: Values, transfer: TransferLike = "tanh") -> Any:
-    """Like ``value_of``, but a derivative or a function's value may be given as a whole."""
-    names = {
-        unknown: unknown if unknown.is_Symbol else sp.Symbol(f"given_{index}")
-        for index, unknown in enumerate(values)
-    }
-    plain = expression.xreplace(names)
-    used = {names[key]: value for key, value in values.items() if plain.has(names[key])}
-    return value_of(plain, used, transfer)
 
 
 def point_of(values: Values) -> dict[str, Any]:
@@ -42,7 +29,7 @@ def expect_equation(
     reason: str,
 ) -> None:
     """Require that the sides agree: relatively if they exceed one, and absolutely otherwise."""
-    left, right = (evaluate(side, values, transfer) for side in relation.args)
+    left, right = (value_of(side, values, transfer) for side in relation.args)
     allowed = tolerance * np.maximum(1, np.abs(left))
     expect_close(right, left, tolerance=allowed, reason=reason, at=point_of(values))
 
@@ -51,7 +38,7 @@ def expect_inequality(
     relation: sp.Rel, values: Values, transfer: TransferLike = "tanh", rounding: float = 0.0
 ) -> None:
     """Require an inequality. One that can be an equality needs an allowance for ``rounding``."""
-    less, greater = (evaluate(side, values, transfer) for side in (relation.lts, relation.gts))
+    less, greater = (value_of(side, values, transfer) for side in (relation.lts, relation.gts))
     if relation.rel_op in ("<", ">"):
         greater = np.nextafter(greater, -np.inf)
     reason = "the accuracy of the theory functions" if rounding else "an inequality"
@@ -75,5 +62,5 @@ def expect_expansion(relation: sp.Eq, values: Values) -> None:
     remainder = relation.rhs.getO()
     (small,) = remainder.variables
     order = float(remainder.expr.as_coeff_exponent(small)[1])
-    errors = evaluate(relation.lhs, values) - evaluate(relation.rhs.removeO(), values)
+    errors = value_of(relation.lhs, values) - value_of(relation.rhs.removeO(), values)
     expect_rate(errors, values[small], order, str(relation.lhs))

@@ -1,28 +1,35 @@
 """Exact comparisons. What SymPy can neither reduce to zero nor show nonzero is undecided."""
 
 import random
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from drivennet.derivations.language.means import Mean, PairMean
+from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.harness.evidence import Mismatch, Undecided, expect_true
 
 _OPAQUE = (AppliedUndef, Mean, PairMean, sp.Derivative, sp.Subs, sp.Indexed)
 _UNEVALUATED = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.DiracDelta, sp.KroneckerDelta)
 
 
+class _Difference(Mismatch):
+    def __str__(self) -> str:
+        # Printing costs more than comparing, and nobody reads why an alteration fell.
+        what, residual = self.args
+        return f"{what}: the two sides differ by {str(sp.expand(residual))[:300]}"
+
+
 def expect_zero(residual: Any, what: str) -> None:
     """Require that an expression, or every entry of a matrix, vanishes identically."""
     entries = residual if isinstance(residual, sp.MatrixBase) else [sp.S(residual, strict=True)]
     for entry in entries:
-        expanded = sp.expand(entry)
-        if expanded != 0 and not _reduces_to_zero(expanded):
-            shown = str(expanded)[:300]
-            if _is_nonzero_somewhere(expanded):
-                raise Mismatch(f"{what}: the two sides differ by {shown}")
-            raise Undecided(f"{what}: could not simplify {shown}")
+        if is_surely_nonzero(entry) or (rest := _unreduced(entry)) is None:
+            raise _Difference(what, entry)
+        if rest != 0:
+            raise Undecided(f"{what}: could not simplify {str(rest)[:300]}")
         expect_true(True, what)
 
 
@@ -32,6 +39,14 @@ def expect_equal(left: Any, right: Any, what: str) -> None:
         expect_true(True, what)
     else:
         expect_zero(left - right, what)
+
+
+def right_side_of(relation: sp.Rel, subject: Any) -> sp.Expr:
+    """What an equation gives for ``subject``, which is required to be its left side."""
+    expect_true(isinstance(relation, sp.Eq), "the relation is an equation")
+    if relation.lhs != subject:
+        raise Mismatch(f"the equation is about {relation.lhs}, and not about {subject}")
+    return relation.rhs
 
 
 def expect_same_statement(derived: sp.Basic, other: sp.Basic, what: str) -> None:
@@ -49,6 +64,18 @@ def expect_same_statement(derived: sp.Basic, other: sp.Basic, what: str) -> None
         expect_equal(derived.gts - derived.lts, other.gts - other.lts, what)
     else:
         expect_true(derived == other, f"{what}: {derived} is {other}")
+
+
+# An alteration of one relation leaves the proofs of the others as they were.
+@lru_cache(maxsize=4096)
+def _unreduced(residual: sp.Expr) -> sp.Expr | None:
+    """Zero if it vanishes, None if it surely does not, and otherwise what is left of it."""
+    expanded = sp.expand(residual)
+    if is_surely_nonzero(expanded):
+        return None
+    if expanded == 0 or _reduces_to_zero(expanded):
+        return sp.S.Zero
+    return None if _is_nonzero_somewhere(expanded) else expanded
 
 
 def _reduces_to_zero(expanded: sp.Expr) -> bool:

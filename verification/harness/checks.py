@@ -2,9 +2,12 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Literal
+from unittest import mock
 
 import pytest
 import sympy as sp
@@ -32,6 +35,8 @@ class Check:
     full_only: bool = False
     # Whether it waits for a simulation, as the wrong variants of a simulation check do too.
     simulates: bool = False
+    # Runs it on any statement, for its own transfer functions; None if it takes no statement.
+    reader: Callable[[sp.Basic], None] | None = None
 
 
 def _run(function: Callable, statement: Callable[[], sp.Basic], transfers: Sequence[str]) -> None:
@@ -42,6 +47,27 @@ def _run(function: Callable, statement: Callable[[], sp.Basic], transfers: Seque
         return
     for transfer in transfers if options.transfer is None else [options.transfer]:
         function(**arguments, transfer=as_transfer(transfer))
+
+
+def _read(function: Callable, transfers: Sequence[str], statement: sp.Basic) -> None:
+    # For some functions an alteration is right (phi' = 1 if linear), so none of the user's is used.
+    with mock.patch.object(options, "transfer", None):
+        _run(function, lambda: statement, transfers)
+
+
+@contextmanager
+def _without_circle(step: str) -> Iterator[None]:
+    """A proof may read other steps, but none whose formula comes from the one that it proves."""
+    with mock.patch.object(ledger, "derivation", wraps=ledger.derivation) as reading:
+        yield
+    read = {call.args[0] for call in reading.call_args_list}
+    if circular := sorted(name for name in read if step in _sources(name)):
+        raise Undecided(f"the proof reads {circular[0]}, which holds what is to be proved")
+
+
+@cache
+def _sources(step: str) -> frozenset[str]:
+    return frozenset({step}).union(*map(_sources, ledger.step(step).parents))
 
 
 def check(
@@ -58,9 +84,9 @@ def check(
     """Make a function a check of ``step``. It may take ``statement`` and ``transfer``.
 
     The first paragraph of its docstring names it in the report. It runs once on the derived
-    statement, and once on each alteration in ``rejects`` (and on the printed form, with
+    statement, and once on each wrong variant in ``rejects`` (and on the printed form, with
     ``refutes_print``), where it must find a mismatch. ``transfers`` are the functions that it runs
-    for when the audit is given none.
+    for when the audit is given none. The harness also runs it on alterations of its own making.
     """
     if shows == "proof" and kind not in ("symbolic", "certified"):
         raise ValueError(f"a {kind} check of {step} cannot be a proof")
@@ -86,9 +112,14 @@ def check(
 
             return body
 
-        cases = [
-            case(step, base, lambda: _run(function, lambda: ledger.statement(step), transfers))
-        ]
+        def on_statement() -> None:
+            statement = ledger.statement(step)
+            with _without_circle(step) if shows == "proof" else nullcontext():
+                _run(function, lambda: statement, transfers)
+
+        reads = "statement" in inspect.signature(function).parameters
+        reader = partial(_read, function, transfers) if reads else None
+        cases = [case(step, replace(base, reader=reader), on_statement)]
         # For some functions a wrong variant is right (phi' = 1 if linear), so variants test the
         # check on its own functions only.
         if options.transfer is None or "transfer" not in inspect.signature(function).parameters:
@@ -113,6 +144,16 @@ def check(
 def proof(step: str, **details: Any) -> Callable[[Callable], Callable]:
     """A check that proves ``step`` by algebra."""
     return check(step, "symbolic", shows="proof", **details)
+
+
+def judges_among(checks: Sequence[Check]) -> list[Check]:
+    """Those of a step's checks that must reject its alterations: its proofs alone, if it has any.
+
+    A counterexample speaks against the statement, so it is no evidence for any part of it.
+    """
+    run = [check for check in checks if options.full or not check.full_only]
+    proofs = [check for check in run if check.shows == "proof"]
+    return proofs or [check for check in run if check.shows == "support" and check.reader]
 
 
 def printed_form(step: str) -> sp.Basic:

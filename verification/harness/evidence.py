@@ -29,6 +29,7 @@ class Evidence:
     """What one check compared, and its worst comparison relative to the tolerance."""
 
     comparisons: int = 0
+    lattices: set[tuple[int, int]] = field(default_factory=set)  # by their units and slices
     error: float | None = None
     tolerance: float | None = None
     reason: str | None = None
@@ -51,6 +52,11 @@ def share(error: float | None, tolerance: float | None) -> float:
 
 
 _CURRENT: ContextVar[Evidence] = ContextVar("evidence")
+
+
+def note_lattice(units: int, slices: int) -> None:
+    if (evidence := _CURRENT.get(None)) is not None:
+        evidence.lattices.add((units, slices))
 
 
 @contextmanager

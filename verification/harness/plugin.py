@@ -5,6 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Generator
+from functools import partial
 from importlib.metadata import version
 from itertools import pairwise
 from typing import Any
@@ -18,19 +19,26 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.derivations.step import covers
 from drivennet.verification.harness import report, runner, table
-from drivennet.verification.harness.checks import Check
+from drivennet.verification.harness.alterations.trial import Tally, try_alterations
+from drivennet.verification.harness.checks import Check, judges_among
 from drivennet.verification.harness.evidence import (
     Evidence,
     Mismatch,
     NotApplicable,
     Undecided,
     collecting,
+    expect_true,
 )
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.selection import selected_steps
 
 _EVIDENCE = pytest.StashKey[Evidence]()
 _PRINT_COMPARISON = "test_printed_forms.py"
+_TRIAL = "Rejects every alteration of the statement that the harness generates"
+
+
+class _Pointless(Exception):
+    """A test has nothing to add to what the step's other checks have found."""
 
 
 def check_of(item: pytest.Item) -> Check | None:
@@ -45,6 +53,8 @@ class Audit:
         self.code = report.code_digest()
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.inapplicable: dict[str, str] = {}
+        self.tallies: dict[str, Tally] = {}
+        self.seconds: dict[Check, float] = {}
         self.pending: dict[str, Check] = {}
         self.report: dict[str, Any] | None = None
         self.progress: tqdm | None = None
@@ -71,8 +81,41 @@ class Audit:
             check = check_of(item)
             return check is not None and check.simulates
 
-        items[:] = sorted(filter(self._is_wanted, items), key=order)
+        wanted = list(filter(self._is_wanted, items))
+        # Of a part of a step's checks, nobody expects that they reject every alteration.
+        trials = [] if self.narrowed else self._trials(items, wanted)
+        items[:] = sorted(wanted + trials, key=order)
         self.pending = {item.nodeid: check for item in items if (check := check_of(item))}
+
+    def _trials(self, items: list[pytest.Item], wanted: list[pytest.Item]) -> list[pytest.Item]:
+        """For each step that is not a definition, the test of its alterations."""
+        checks = [check for item in items if (check := check_of(item))]
+        modules = {check.step: item.parent for item in wanted[::-1] if (check := check_of(item))}
+        trials: list[pytest.Item] = []
+        for step, module in reversed(modules.items()):
+            if ledger.step(step).role != "definition":
+                judges = judges_among([check for check in checks if check.step == step])
+                waits = any(judge.simulates for judge in judges)
+                body = partial(self._try_alterations, step, judges)
+                trial = pytest.Function.from_parent(
+                    module, name=f"alterations[{step}]", callobj=body
+                )
+                trial.add_marker(
+                    pytest.mark.audit(Check(step, "mutation", _TRIAL, simulates=waits))
+                )
+                trials.append(trial)
+        return trials
+
+    def _try_alterations(self, step: str, judges: list[Check]) -> None:
+        if any(row["outcome"] != "passed" for row in self.rows[step]):
+            raise _Pointless("a check that fails on the statement would reject anything")
+        judges = sorted(judges, key=lambda judge: (judge.simulates, self.seconds.get(judge, 0.0)))
+        readers = [judge.reader for judge in judges if judge.reader is not None]
+        tally = self.tallies[step] = try_alterations(step, ledger.statement(step), readers)
+        if tally.survived:
+            kind = "proofs" if any(judge.shows == "proof" for judge in judges) else "checks"
+            raise Undecided(f"its {kind} let {tally.survived} of {tally.tried} alterations pass")
+        expect_true(tally.tried > 0, "some alteration of the statement changes its meaning")
 
     def _is_wanted(self, item: pytest.Item) -> bool:
         check = check_of(item)
@@ -106,6 +149,9 @@ class Audit:
             item.stash[_EVIDENCE] = evidence
             try:
                 yield
+            except _Pointless as reason:
+                del self.pending[item.nodeid]
+                pytest.skip(str(reason))
             except NotApplicable as absence:
                 if options.transfer is None:
                     raise Undecided(f"not applicable to its own example: {absence}") from None
@@ -132,14 +178,15 @@ class Audit:
             seconds=round(call.duration, 3), compares_print=item.path.name == _PRINT_COMPARISON
         )
         self.rows[check.step].append(row)
+        self.seconds[check] = call.duration
         if result.failed and isinstance(problem, Mismatch | Undecided):
             repeat = options.command_for(check.step)
             result.longrepr = f"step {check.step}: {row['message']}\nrepeat with: {repeat}"
         return result
 
     def _describe(self, step: ledger.Step) -> dict[str, Any]:
-        rows = self.rows[step.id]
-        status, remark = report.status_of(step, rows, needs_mutation=options.transfer is None)
+        rows, tally = self.rows[step.id], self.tallies.get(step.id, Tally())
+        status, remark = report.status_of(step, rows, tally)
         all_passed = all(row["outcome"] == "passed" for row in rows)
         if not covers(step.scope, self.transfer):
             concern = "tanh alone" if step.scope == "tanh" else "odd functions"
@@ -150,7 +197,7 @@ class Audit:
             status, remark = report.PARTIAL, "only some of its checks were selected"
         elif all_passed and status == "undecided" and step.id in self.inapplicable:
             status, remark = report.NOT_APPLICABLE, self.inapplicable[step.id]
-        return report.describe(step, status, remark, rows) | {
+        return report.describe(step, status, remark, rows, tally) | {
             "repeat": options.command_for(step.id)
         }
 
@@ -218,6 +265,7 @@ def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dic
         "reason": evidence.reason,
         "at": evidence.at,
         "shows": check.shows,
+        "lattices": sorted(evidence.lattices),
         "comparisons": evidence.comparisons,
         "notes": evidence.notes,
         "measured": evidence.measured,

@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from drivennet.derivations.model.cache import digest_of_files
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.files import write_atomically
 from drivennet.derivations.step import Step
+from drivennet.verification.harness.alterations.trial import Tally
 
 FORMAT = 1
 FAILING = ("failed", "undecided")
@@ -24,7 +26,7 @@ SOFTWARE_FAULT = "a check crashed: a fault of the software, and no evidence agai
 Row = Mapping[str, Any]
 
 
-def status_of(step: Step, checks: Sequence[Row], needs_mutation: bool = True) -> tuple[str, str]:
+def status_of(step: Step, checks: Sequence[Row], tally: Tally) -> tuple[str, str]:
     """A step's status from all of its checks, and the reason if no check of it gives that."""
     outcomes = {check["outcome"] for check in checks}
     if "failed" in outcomes:
@@ -36,10 +38,13 @@ def status_of(step: Step, checks: Sequence[Row], needs_mutation: bool = True) ->
         return "definition", ""
     if not any(check["kind"] != "mutation" and not check["compares_print"] for check in checks):
         return "undecided", "no check gives evidence for it"
+    if step.role != "definition" and (tally.survived or not tally.tried):
+        return "undecided", "its checks were not shown to reject the alterations of its statement"
     if step.role == "assumption":
         return "assumed", ""
-    if needs_mutation and not any(check["kind"] == "mutation" for check in checks):
-        return "undecided", "its checks were not shown to reject any wrong variant"
+    for proof in _proofs(checks):
+        if any(len(set(sizes)) == 1 for sizes in zip(*proof["lattices"], strict=True)):
+            return "undecided", "a proof on the lattice needs two numbers of units and of slices"
     if "counterexample" in shown:
         return "restricted", ""
     if "misprint" in shown:
@@ -53,7 +58,20 @@ def status_of(step: Step, checks: Sequence[Row], needs_mutation: bool = True) ->
     return ("proved" if "proof" in shown else "confirmed"), ""
 
 
-def describe(step: Step, status: str, remark: str, checks: Iterable[Row]) -> dict[str, Any]:
+def _proofs(checks: Sequence[Row]) -> list[Row]:
+    return [check for check in checks if check["shows"] == "proof"]
+
+
+def basis_of(checks: Sequence[Row]) -> str:
+    """What a step's proofs stand on; of several kinds, the one that shows least."""
+    if any(proof["lattices"] for proof in _proofs(checks)):
+        return "lattice"
+    return "interval" if any(p["kind"] == "certified" for p in _proofs(checks)) else "identity"
+
+
+def describe(
+    step: Step, status: str, remark: str, checks: Sequence[Row], tally: Tally
+) -> dict[str, Any]:
     finding = step.finding and {"kind": step.finding.kind, "text": step.finding.text}
     return {
         "id": step.id,
@@ -65,7 +83,9 @@ def describe(step: Step, status: str, remark: str, checks: Iterable[Row]) -> dic
         "conditions": list(step.conditions),
         "finding": finding,
         "status": status,
+        "basis": basis_of(checks) if status == "proved" else None,
         "remark": remark,
+        "alterations": asdict(tally),
         "checks": list(checks),
     }
 

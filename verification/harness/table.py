@@ -23,6 +23,28 @@ def _worst(checks: Sequence[Row]) -> str:
     return f"{error:.1e} / {worst['tolerance']:.1e} ({worst['kind']})"
 
 
+def _rejected(tally: Row) -> str:
+    return f"{tally['tried'] - tally['survived']}/{tally['tried']}" if tally["tried"] else "-"
+
+
+def _counts(steps: Sequence[Row]) -> Iterator[str]:
+    bases = Counter(step["basis"] for step in steps if step["basis"]).most_common()
+    by_basis = f" ({', '.join(f'{n} {basis}' for basis, n in bases)})"
+    counts = Counter(step["status"] for step in steps).most_common()
+    yield f"{len(steps)} steps: " + ", ".join(
+        f"{n} {status}{by_basis * (status == 'proved')}" for status, n in counts
+    )
+    tallies = [step["alterations"] for step in steps]
+    tried, survived, equivalent = (
+        sum(tally[key] for tally in tallies) for key in ("tried", "survived", "equivalent")
+    )
+    if tried:
+        yield (
+            f"{tried} alterations tried, {survived} survived; {equivalent} more follow from their "
+            f"statement, and {sum(len(tally['excused']) for tally in tallies)} are excused."
+        )
+
+
 def _failures(step: Row) -> Iterator[str]:
     if step["status"] not in FAILING:
         return
@@ -35,6 +57,7 @@ def _failures(step: Row) -> Iterator[str]:
         if check["outcome"] != "passed":
             yield f"  {check['name']} [{check['kind']}, {check['outcome']}]"
             yield f"    {check['message']}"
+    yield from (f"      {survivor}" for survivor in step["alterations"]["survivors"])
     yield f"  repeat with: {step['repeat']}"
     yield ""
 
@@ -42,13 +65,17 @@ def _failures(step: Row) -> Iterator[str]:
 def render(report: Mapping[str, Any]) -> list[str]:
     """The table of steps, then every failure in full, then the verdict."""
     steps = report["steps"]
-    rows = [("step", "equation", "status", "checks", "worst error / tolerance")]
+    rows = [
+        ("step", "equation", "status", "basis", "checks", "alterations", "worst error / tolerance")
+    ]
     rows += [
         (
             step["id"],
             ",".join(step["equations"]) or "-",
             step["status"],
+            step["basis"] or "-",
             str(len(step["checks"])),
+            _rejected(step["alterations"]),
             _worst(step["checks"]),
         )
         for step in steps
@@ -57,8 +84,7 @@ def render(report: Mapping[str, Any]) -> list[str]:
     rows.insert(1, tuple("-" * width for width in widths))  # type: ignore[arg-type]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] + [""]
     lines += [line for step in steps for line in _failures(step)]
-    counts = Counter(step["status"] for step in steps).most_common()
-    lines.append(f"{len(steps)} steps: " + ", ".join(f"{n} {status}" for status, n in counts))
+    lines += _counts(steps)
     outcomes = Counter(check["outcome"] for step in steps for check in step["checks"])
     if crashes := outcomes[CRASHED]:
         lines.append(

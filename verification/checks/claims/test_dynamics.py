@@ -35,7 +35,6 @@ from drivennet.verification.checks.claims.shared import (
 )
 from drivennet.verification.comparisons.evaluation import stationary_values, value_of
 from drivennet.verification.comparisons.relations import (
-    evaluate,
     expect_equation,
     expect_inequality,
     point_of,
@@ -96,7 +95,7 @@ def test_powers_of_the_jacobian_grow_with_the_radius(statement, transfer):
     """With independent Gaussian activity, the sixth power of the coupling term grows as the
     radius does."""
     for state in sample_states(transfer):
-        radius = evaluate(statement.rhs, state.values, transfer) + 1
+        radius = value_of(statement.rhs, state.values, transfer) + 1
         expect_close(
             row_growth(state),
             radius,
@@ -176,7 +175,7 @@ def test_the_curvature_tells_the_regime(statement, transfer):
         bend = np.diff(state("autocorrelation", [0, step, 2 * step]), 2)[0] / step**2
         reason = "a one-sided difference of step 1e-3; the third derivative is sigma^2 (rho^2 - 1)"
         expect_close(
-            evaluate(statement[0].rhs, values, transfer),
+            value_of(statement[0].rhs, values, transfer),
             bend,
             tolerance=2 * step * state.sigma**2 * (1 + state("spectral_radius") ** 2),
             reason=reason,
@@ -240,7 +239,7 @@ def test_the_potential_has_a_minimum_exactly_in_chaos(statement):
     places = np.multiply.outer(1 - np.geomspace(0.99, 1e-5, 30), plane[c0])
     falling = np.diff(theory.potential(places, plane[g], plane[sigma]), axis=0) < 0
     minima = (falling[:-1] & ~falling[1:]).sum(axis=0)
-    for count in (plane[lambda_max] > 0, evaluate(statement[0].rhs, plane) > 0):
+    for count in (plane[lambda_max] > 0, value_of(statement[0].rhs, plane) > 0):
         expect_close(minima, count.astype(int), tolerance=0, reason="a count", at=point_of(plane))
 
 

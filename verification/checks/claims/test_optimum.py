@@ -16,8 +16,8 @@ from drivennet.numerics.certified.branch import CertifiedBranch
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.checks.memory.shared import readout_memory, sparse_limit
 from drivennet.verification.comparisons.certified import ends, interval, proving
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import (
-    evaluate,
     expect_equation,
     expect_inequality,
     expect_less,
@@ -117,7 +117,7 @@ def test_the_peak_is_expansive_inside_the_window(statement):
     expect_equation(slope, tanh_plane(), **DIFFERENCES)
     lower, upper = window_ends()
     inside = landmarks(np.geomspace(1.001 * lower, 0.999 * upper, options.size(12, 60)))
-    expect_close(evaluate(slope.rhs, tanh_values(inside[g_opt], inside[sigma])), 0, **DIFFERENCES)
+    expect_close(value_of(slope.rhs, tanh_values(inside[g_opt], inside[sigma])), 0, **DIFFERENCES)
     for relation in order:
         expect_inequality(relation, inside)
 

@@ -13,7 +13,7 @@ from drivennet.derivations.language.means import SLOPE, VALUE, Mean
 from drivennet.derivations.language.notation import c0, q, sigma
 from drivennet.numerics import theory
 from drivennet.verification.checks.potential.shared import force
-from drivennet.verification.comparisons.relations import evaluate
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_same_statement
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close
@@ -29,7 +29,7 @@ HALF_KICK = {"a kinetic energy without its 1/2": replacing(sigma**4, 2 * sigma**
 
 
 def value(expression, state, more=None):
-    return evaluate(expression, state.values | (more or {}), state.transfer)
+    return value_of(expression, state.values | (more or {}), state.transfer)
 
 
 def expect_agrees(found, expected, state, tolerance, reason):

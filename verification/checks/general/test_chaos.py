@@ -25,7 +25,8 @@ from drivennet.verification.checks.general.shared import (
 )
 from drivennet.verification.checks.potential.shared import force
 from drivennet.verification.comparisons import simulated
-from drivennet.verification.comparisons.relations import evaluate, expect_equation, expect_rate
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.relations import expect_equation, expect_rate
 from drivennet.verification.comparisons.symbolic import (
     expect_equal,
     expect_same_statement,
@@ -201,7 +202,7 @@ def test_a_steepening_function_has_three_states(statement):
     expect_true(all(len(states) == 3 for states in found), "three states coexist just below g = 1")
     middle = np.array([states[1].variance for states in found])
     expect_rate(
-        evaluate(statement.rhs.removeO(), taylor | {c0: middle}) - couplings, middle, 2, "g"
+        value_of(statement.rhs.removeO(), taylor | {c0: middle}) - couplings, middle, 2, "g"
     )
     variances = [state.variance for state in theory.stationary_states(0.75, 0.1, transfer=folding)]
     expect_true(len(variances) == 3, "three states coexist with input too")

@@ -30,9 +30,9 @@ from drivennet.derivations.language.notation import (
 )
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import (
     HALVING,
-    evaluate,
     expect_equation,
     expect_expansion,
     expect_rate,
@@ -62,9 +62,9 @@ def constant_at_transition(factor, state):
     # In the angle whose cosine is c/c0 the integrand is smooth at c0, even with a kink.
     nodes, weights = np.polynomial.legendre.leggauss(16)
     angles = np.pi / 4 * (nodes + 1)
-    speeds = evaluate(integral.function, values | {c: values[c0] * np.cos(angles)}, state.transfer)
+    speeds = value_of(integral.function, values | {c: values[c0] * np.cos(angles)}, state.transfer)
     area = np.pi / 4 * values[c0] * weights @ (speeds * np.sin(angles))
-    return evaluate(factor, values | {integral: area}, state.transfer)
+    return value_of(factor, values | {integral: area}, state.transfer)
 
 
 @check("exponent_near_transition", "numeric", rejects=wrong_terms(None, "the exponent"))
@@ -78,7 +78,7 @@ def test_the_exponent_is_proportional_to_the_criterion(statement, transfer):
     constants = [constant_at_transition(exponent.rhs.removeO().coeff(Delta), one) for one in states]
     for state, constant in zip(states, constants, strict=True):
         sides = [replace(state, g=state.g * (1 + step)) for step in (-STEP, STEP)]
-        excess = [evaluate(criterion.rhs, side.values, transfer) for side in sides]
+        excess = [value_of(criterion.rhs, side.values, transfer) for side in sides]
         slope = np.diff([side("lyapunov_exponent") for side in sides]) / np.diff(excess)
         reason = "central differences of relative step 1e-5, on values good to 1e-9"
         expect_relatively_close(slope, constant, tolerance=1e-4, reason=reason, at=state.point)
@@ -99,7 +99,7 @@ def test_the_remainder_is_of_second_order(statement, transfer):
     constant = constant_at_transition(exponent.rhs.removeO().coeff(Delta), state)
     for side in (-1, 1):
         coupling = state.g + side * 1e-3 * HALVING
-        excess = evaluate(criterion.rhs, tanh_values(coupling, state.sigma))
+        excess = value_of(criterion.rhs, tanh_values(coupling, state.sigma))
         errors = theory.lyapunov_exponent(coupling, state.sigma) - constant * excess
         expect_rate(errors, abs(excess), 2, "the exponent")
 
@@ -155,7 +155,7 @@ def test_the_state_just_above_the_onset(statement):
     """The variance, the decay time, the autocorrelation and the exponent converge at the stated
     orders."""
     distance = 2e-3 * HALVING
-    coupling = evaluate(statement[0].rhs, {epsilon: distance})
+    coupling = value_of(statement[0].rhs, {epsilon: distance})
     values = {
         epsilon: distance,
         c0: theory.variance(coupling, 0),

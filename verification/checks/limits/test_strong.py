@@ -10,12 +10,8 @@ from scipy.optimize import brentq
 from drivennet.derivations.chapters.limits.strong import A
 from drivennet.derivations.language.notation import c, c0, g, g_c, g_nec, lambda_max, sigma, tau_inf
 from drivennet.numerics import theory
-from drivennet.verification.comparisons.relations import (
-    HALVING,
-    evaluate,
-    expect_expansion,
-    expect_rate,
-)
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.relations import HALVING, expect_expansion, expect_rate
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close, note
 from drivennet.verification.harness.variants import in_part, scaled, wrong_terms
@@ -34,7 +30,7 @@ def test_the_means_of_a_saturated_unit(statement):
     """At the correlation 1/2, the relative error of each mean falls as 1/c0."""
     values = {c0: 100 * HALVING, c: 50 * HALVING}
     for relation in statement:
-        ratio = evaluate(relation.lhs, values) / evaluate(relation.rhs, values)
+        ratio = value_of(relation.lhs, values) / value_of(relation.rhs, values)
         expect_rate(ratio - 1, values[c0], -1, str(relation.lhs))
 
 
@@ -121,7 +117,7 @@ def test_the_exponent_grows_as_a_logarithm(statement):
     coupling = np.array([1e9, 1e12, 1e15])
     exponents = np.array([erf_exponent(one) for one in coupling])
     values = {A: float(strength.rhs), g: coupling, lambda_max: exponents}
-    growth = np.diff(evaluate(law.lhs, values)) / np.diff(evaluate(law.rhs.removeO(), values))
+    growth = np.diff(value_of(law.lhs, values)) / np.diff(value_of(law.rhs.removeO(), values))
     expect_close(
         growth,
         1,

@@ -19,8 +19,9 @@ from drivennet.derivations.language.fields import notation as fields
 from drivennet.derivations.language.fields.algebra import without_free_action
 from drivennet.derivations.language.fields.notation import Field, Kernel, Kind, alpha, beta, d_tau
 from drivennet.derivations.language.notation import K, N, phi, s, t
+from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.evidence import expect_true, note_lattice
 
 dt = sp.Symbol("dt", positive=True)
 
@@ -61,7 +62,10 @@ def unknown_mean(expression: sp.Expr) -> sp.Expr:
 
 def expect_identity(left: sp.Expr, right: sp.Expr | int, what: str) -> None:
     """Require that two expressions on the lattice are identically equal."""
-    terms = sp.Add.make_args(sp.expand(left - right))
+    difference = left - right
+    if is_surely_nonzero(difference):
+        expect_zero(difference, what)
+    terms = sp.Add.make_args(sp.expand(difference))
     powers = {factor.as_base_exp() for term in terms for factor in sp.Mul.make_args(term)}
     # Distinct monomials cannot cancel, so one of them decides, and far sooner than their sum.
     is_polynomial = all(isinstance(b, sp.Atom | AppliedUndef) and p.is_Integer for b, p in powers)
@@ -76,24 +80,29 @@ def _signature(node: sp.Expr) -> tuple[tuple[Any, ...], tuple[sp.Expr, ...]]:
     return (node.name, len(node.replicas), len(node.units)), (*node.replicas, *node.units, *times)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lattice:
     """Turns the ledger's expressions into ordinary ones, in a variable for each cell."""
 
     units: int = 2
     slices: int = 2
+    readout: int | None = None  # K, which is all of the units unless it is given
     transfer: Callable[[sp.Expr], sp.Expr] = phi
     mean: Callable[[sp.Expr], sp.Expr] = unaveraged
     disorder_mean: Callable[[sp.Expr], sp.Expr] = unaveraged
     # Equations whose left sides stand for their right sides.
     definitions: tuple[sp.Eq, ...] = ()
     meanings: Mapping[type, Meaning] = field(default_factory=dict)
+    # An alteration shares most of its parts with the statement.
+    _values: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def changed(self, **changes: Any) -> "Lattice":
         return replace(self, **changes)
 
     def defining(self, *definitions: sp.Eq) -> "Lattice":
-        return replace(self, definitions=self.definitions + definitions)
+        if definitions not in self._values:
+            self._values[definitions] = replace(self, definitions=self.definitions + definitions)
+        return self._values[definitions]
 
     def places(self, *indices: sp.Symbol) -> Iterator[Place]:
         """Every combination of values of these replicas, units and times."""
@@ -114,8 +123,15 @@ class Lattice:
     def __call__(self, node: Any, place: Place | None = None) -> sp.Expr:
         place = place or {}
         if isinstance(node, sp.Atom):
-            sizes = {N: self.units, K: self.units, d_tau: dt}
+            sizes = {N: self.units, K: self.readout or self.units, d_tau: dt}
             return sp.S(place.get(node, sizes.get(node, node)))
+        note_lattice(self.units, self.slices)
+        key = node, frozenset(place.items())
+        if key not in self._values:
+            self._values[key] = self._evaluated(node, place)
+        return self._values[key]
+
+    def _evaluated(self, node: Any, place: Place) -> sp.Expr:
         for kind in type(node).__mro__:
             if meaning := self.meanings.get(kind) or _MEANINGS.get(kind):
                 return meaning(self, node, place)
@@ -123,6 +139,12 @@ class Lattice:
 
     def integral(self, integrand: Callable[[Place], sp.Expr], *times: sp.Symbol) -> sp.Expr:
         return dt ** len(times) * sp.Add(*map(integrand, self.places(*times)))
+
+
+@cache
+def lattices(slices: int = 2) -> tuple[Lattice, Lattice]:
+    """Two sizes of at least so many slices, on which no power of N or of the slices can hide."""
+    return Lattice(units=3, slices=slices), Lattice(units=2, slices=slices + 1)
 
 
 def _named(lattice: Lattice, node: sp.Expr, place: Place) -> sp.Expr:
