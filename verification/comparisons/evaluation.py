@@ -34,7 +34,7 @@ def value_of(
         if node in values:
             return np.asarray(values[node], dtype=float)
         if node.is_Atom and node.is_number:
-            return np.float64(node)
+            return np.float64(node if node.is_extended_real else math.nan)
         if not isinstance(node, _COMPUTABLE) or isinstance(node, AppliedUndef):
             raise KeyError(f"{node} was given no value")
         arguments = [value(argument) for argument in node.args]

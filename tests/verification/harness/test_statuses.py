@@ -19,6 +19,9 @@ import numpy as np
 import pytest
 from hypothesis import assume, strategies as st
 from drivennet.derivations import ledger
+from drivennet.derivations.language.notation import N, c0, tau_inf
+from drivennet.verification.harness.alterations.excuses import excuses
+from drivennet.verification.oracles.lattice import Lattice
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import *
 from drivennet.verification.harness.properties import for_all
@@ -26,17 +29,65 @@ from drivennet.verification.harness.variants import right_side
 
 WRONG = {"one too many": right_side(lambda side: side + 1)}
 
-def strict(step, kind="numeric", rejects=WRONG, **settings):
+def strict(step, kind="numeric", rejects=WRONG, then=lambda: None, **settings):
+    right = ledger.statement(step)
+
     @check(step, kind, rejects=rejects, **settings)
     def test(statement):
-        expect_true(statement == ledger.statement(step), "it is the derived statement")
+        then()
+        expect_true(statement == right, "it is the derived statement")
     return test
 
-test_proved = strict("potential", "symbolic", shows="proof")
+def proved(step, **settings):
+    return strict(step, "symbolic", shows="proof", **settings)
+
+def right_side_only(step, kind, **settings):
+    right = ledger.statement(step).rhs
+
+    @check(step, kind, **settings)
+    def test(statement):
+        expect_true(statement.rhs == right, "it is the derived right side")
+    return test
+
+def on(*sizes):
+    return lambda: [Lattice(*size)(2 * N) for size in sizes]
+
+test_proved = proved("potential")
+test_on_lattices = proved("free_action", then=on((2, 3), (3, 2)))
+test_on_two_units = proved("coupling_average", then=on((2, 2), (2, 3)))
+test_on_two_slices = proved("regrouped_sum", then=on((2, 2), (3, 2)))
+test_by_intervals = strict("critical_coupling_value", "certified", {}, shows="proof")
+test_circular = proved("zero_lag_curvature", then=lambda: ledger.statement("transition_criterion"))
+test_half_a_proof = right_side_only("network_memory_capacity", "symbolic", shows="proof")
+test_no_help_to_the_proof = strict("network_memory_capacity")
 test_confirmed = strict("decay_time")
 test_corrected = strict("replica_overlap", refutes_print=True)
 test_restricted = strict("memory_capacity", shows="counterexample")
-test_unmutated = strict("zero_mode", rejects={})
+test_where_it_holds = strict("memory_capacity")
+test_holds_nowhere = strict("late_memory", shows="counterexample")
+test_half_an_assumption = right_side_only("stationarity", "numeric")
+test_excused = right_side_only("general_decay_time", "numeric")
+test_stale_excuse = strict("general_memory_capacity")
+
+@excuses("general_decay_time")
+def left_side(statement):
+    'A made-up reason.'
+    return [(tau_inf, new) for new in (tau_inf + 1, 2 * tau_inf, -tau_inf, c0)]
+
+@excuses("general_memory_capacity")
+def stale(statement):
+    'A made-up reason.'
+    return [(tau_inf, 3 * tau_inf)]
+
+@check("zero_mode", "numeric")
+def test_takes_no_statement():
+    expect_true(True, "it ran")
+
+@check("growth_rates", "numeric")
+def test_crash_on_an_alteration(statement):
+    assert statement == ledger.statement("growth_rates")
+    expect_true(True, "it ran")
+
 test_idle_variant = strict("lag_velocity", rejects={"nothing": lambda statement: statement})
 test_assumed = strict("self_averaging", rejects={})
 test_tanh_only = strict("potential_curvature", scope="tanh")
@@ -131,6 +182,8 @@ def whole(audit):
         ("network_equation", "definition"),
         ("zero_mode", "undecided"),
         ("lag_velocity", "undecided"),
+        ("late_memory", "undecided"),
+        ("stationarity", "undecided"),
         ("klein_gordon", "undecided"),
         ("fourier_modes", "undecided"),
         ("zero_lag_kink", "undecided"),
@@ -142,6 +195,60 @@ def whole(audit):
 )
 def test_the_status_follows_from_the_checks(whole, step, status):
     assert whole[2][step]["status"] == status
+
+
+@pytest.mark.parametrize(
+    ("step", "basis"),
+    [
+        ("potential", "identity"),
+        ("free_action", "lattice"),
+        ("critical_coupling_value", "interval"),
+        ("decay_time", None),
+    ],
+)
+def test_the_basis_follows_from_what_the_proof_used(whole, step, basis):
+    assert whole[2][step]["basis"] == basis
+    assert whole[2][step]["alterations"]["tried"] > 5
+    assert whole[2][step]["alterations"]["survived"] == 0
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        ("coupling_average", "two numbers of units and of slices"),
+        ("regrouped_sum", "two numbers of units and of slices"),
+        ("zero_lag_curvature", "reads transition_criterion"),
+        ("general_memory_capacity", "3*tau_inf for tau_inf is excused, but is no alteration"),
+    ],
+)
+def test_evidence_that_shows_too_little_is_undecided(whole, step, message):
+    assert whole[2][step]["status"] == "undecided"
+    assert message in json.dumps(whole[2][step])
+
+
+def test_other_checks_do_not_make_up_for_what_a_proof_leaves_unread(whole):
+    finished, _, steps = whole
+    step = steps["network_memory_capacity"]
+    assert (step["status"], step["basis"]) == ("undecided", None)
+    assert step["alterations"]["survived"] == 4  # shifted, scaled, negated and exchanged
+    assert "M_net + 1 for M_net" in finished.stdout
+
+
+def test_a_crash_rejects_no_alteration(whole):
+    tally = whole[2]["growth_rates"]["alterations"]
+    assert tally["survived"] == tally["tried"] > 0
+    assert "no verdict: AssertionError" in tally["survivors"][0]
+
+
+def test_an_excuse_stands_in_the_report_with_its_reason(whole):
+    step = whole[2]["general_decay_time"]
+    assert step["status"] == "confirmed"
+    excuse = {"alteration": "2*tau_inf for tau_inf", "reason": "A made-up reason."}
+    assert excuse in step["alterations"]["excused"]
+
+
+def test_a_check_that_fails_anyway_is_given_no_alterations(whole):
+    assert whole[2]["variance_condition"]["alterations"]["tried"] == 0
 
 
 def test_a_failure_says_where_what_and_how_to_repeat(whole):
@@ -175,9 +282,9 @@ def test_the_users_warning_settings_do_not_reach_the_audit(monkeypatch):
 
 
 def test_an_undecided_step_fails_the_run_though_every_test_passed(audit):
-    finished, _, steps = audit("--step=zero_mode")
-    assert "1 passed" in finished.stdout and finished.returncode == 1
-    assert list(steps) == ["zero_mode"]
+    finished, _, steps = audit("--step=coupling_average")
+    assert "3 passed" in finished.stdout and finished.returncode == 1
+    assert list(steps) == ["coupling_average"]
 
 
 def test_a_seed_draws_the_same_points_in_a_steps_own_run(whole, audit):
