@@ -31,6 +31,12 @@ from drivennet.numerics.precise.arithmetic import to_arb, working_bits
 from drivennet.numerics.precise.functions import evaluate
 
 
+def least_ratios(noise: arb, variance: arb) -> tuple[arb, arb]:
+    """Lower bounds on g^2/c0 and on g^2 <phi^2>/c0 in the state that has this sigma^2 and c0."""
+    coupling = (1 - (noise / variance) ** 2) / (2 - 4 / arb.pi())
+    return coupling, coupling * (1 - (2 / (arb.pi() * variance)).sqrt())
+
+
 @dataclass(frozen=True)
 class Enclosure:
     """Balls around the coupling and the variance of one state."""
@@ -81,8 +87,8 @@ class CertifiedBranch:
             end = (start + 1).mid()
             # Both factors grow with the variance, so what holds at the end holds beyond it.
             while True:
-                least = (1 - (start / end) ** 2) / (2 - 4 / arb.pi())
-                if least * (1 - (2 / (arb.pi() * end)).sqrt()) > 1:
+                least, recurrent = least_ratios(start, end)
+                if recurrent > 1:
                     break
                 end = (1.25 * end).mid()
             cover(

@@ -37,7 +37,7 @@ def _states_at(tables: Tables, c0: Array, sigma: Array) -> States:
     least = np.minimum(sigma**2 / c0, 1)
 
     def coupling(share: Array, average: Array, point: np.ndarray | slice) -> tuple[Array, Array]:
-        drive = np.minimum(least[point] / share, 1)
+        drive = np.minimum(f.drive(least[point], share), 1)
         return drive, f.coupling(drive, moments.slope[point], np.maximum(average, 1e-200))
 
     def imbalance(log_share: Array, point: np.ndarray) -> Array:
@@ -188,7 +188,7 @@ def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
     c0, share, owner = c0[valid], share[valid], owner[valid]
     states = States(tables, g[owner], 0 * c0, c0, share)
     drive = f.critical_drive(states.g, states.levels.first, states.levels.second)
-    sigma = np.sqrt(states.dynamic * drive)
+    sigma = np.sqrt(f.noise(drive, states.dynamic))
     results = []
     for k, value in enumerate(g):
         found = np.append([0.0] * _silence_gives_way(tables, value), sigma[owner == k])

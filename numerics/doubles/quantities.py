@@ -33,7 +33,7 @@ def _rate(solution: Solution) -> Array:
 
 def decay_time(solution: Solution) -> Array:
     with np.errstate(divide="ignore"):
-        return 1 / _rate(solution)
+        return formulas().decay_time(_rate(solution))
 
 
 def spectral_radius(solution: Solution) -> Array:
@@ -114,7 +114,7 @@ def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
     height = np.empty(lag.size)
     for chosen, _, _, fall in _along_orbits(lag, owner, solution):
         height[chosen] = np.exp(-fall)
-    values = solution.static[owner] + solution.dynamic[owner] * height
+    values = formulas().autocorrelation(solution.static[owner], solution.dynamic[owner], height)
     return np.where(lag == 0, solution.variance[owner], values)
 
 

@@ -8,8 +8,8 @@ from sympy.printing.numpy import NumPyPrinter
 
 from drivennet.derivations.chapters.evaluation import averages, lags
 from drivennet.derivations.chapters.evaluation.averages import A1, A2, B1, B2, D
-from drivennet.derivations.language.algebra import residual
-from drivennet.derivations.language.notation import E0, a, c, c0, c_of, g, q, sigma, tau
+from drivennet.derivations.language.algebra import equation, residual, solved_for
+from drivennet.derivations.language.notation import E0, a, c, c0, c_of, g, q, sigma, tau, tau_inf
 from drivennet.derivations.ledger import statement
 
 _HEADER = """import numpy
@@ -21,7 +21,7 @@ jitable = register_jitable(error_model="numpy", _nrt=False)
 """
 _SPECIAL = {"S": "scaled_bessel", "S_net": "scaled_bessel_excess"}
 _depth, _square, _dynamic, _inverse = sp.symbols("depth square dynamic inverse", positive=True)
-_shortfall = sp.Symbol("shortfall", real=True)
+_excess = sp.Symbol("excess", real=True)
 
 # What each parameter of a generated function stands for.
 _PARAMETERS = {
@@ -32,28 +32,42 @@ _PARAMETERS = {
     "first": A1(c0), "second": A2(c0), "first_below": B1(q), "first_of_all": B1(c0),
     "second_below": B2(c), "height": lags.y, "depth": _depth, "speedup": lags.nu,
     "binding": lags.k, "lift": lags.ell(tau), "well": lags.w(tau), "response": lags.beta(0),
-    "square": _square, "dynamic": _dynamic, "inverse": _inverse, "shortfall": _shortfall,
+    "square": _square, "dynamic": _dynamic, "inverse": _inverse, "excess": _excess,
 }  # fmt: skip
 
 
 def _formulas() -> Iterator[tuple[str, str, sp.Expr]]:
     """Each function's name, its parameters, and its expression."""
     yield "margin", "g base shift", statement("margin_near_onset").rhs
-    yield "energy_balance", "drive g margin second", -residual(statement("energy_balance"))
+    balance = statement("energy_balance")
+    yield "energy_balance", "drive g margin second", -residual(balance)
+    squared_drive = solved_for(balance, averages.r**2).rhs
+    yield "squared_drive", "g margin second", squared_drive
+    yield "squared_drive_by_second", "g", squared_drive.diff(A2(c0))
     static = statement("static_balance")
     yield "static_balance", "static g mean margin first_below", residual(static)
     yield "static_variance", "g mean margin first_below", static.lhs * q / static.rhs
     yield "potential", "c g mean margin second_below", statement("stable_potential").rhs
 
-    yield "drive", "noise dynamic", statement("computing_rates")[0].rhs.subs(c0 - q, _dynamic)
+    drive, _, rate = statement("computing_rates")
+    by_dynamic = drive.subs(c0 - q, _dynamic)
+    yield "drive", "noise dynamic", by_dynamic.rhs
+    yield "drive_by_inverse", "noise inverse", by_dynamic.rhs.subs(_dynamic, 1 / _inverse)
+    yield "noise", "drive dynamic", solved_for(by_dynamic, sigma**2).rhs
+    yield "decay_time", "rate", 1 / solved_for(rate, 1 / tau_inf).rhs
 
     # Each bound on a state becomes a gap, relative to c0, that is positive where the bound holds.
+    # The scan has the excess of energy without a static part at hand, so that replaces the margin.
     low, high, source, most = statement("state_bounds")
     square = sp.expand(most.rhs).coeff(g**2)
-    known = {low.rhs: _shortfall, most.rhs: sp.expand(most.rhs - g**2 * (square - _square))}
+    excess = -residual(balance).xreplace({averages.r: drive.rhs.subs(q, 0), A2(c0): B2(c0)})
+    known = {
+        averages.eta: solved_for(equation(_excess, excess), averages.eta).rhs,
+        most.rhs: sp.expand(most.rhs - g**2 * (square - _square)),
+    }
     for name, parameters, bound, unit in [
-        ("lower_gap", "shortfall g mean inverse", low, 1),
-        ("upper_gap", "shortfall g mean inverse", high, 1),
+        ("lower_gap", "excess g mean inverse", low, 1),
+        ("upper_gap", "excess g mean inverse", high, sp.S.Half),
         ("source_gap", "g mean inverse", source, c0),
         ("input_gap", "g noise square inverse", most, c0),
     ]:
@@ -77,7 +91,10 @@ def _formulas() -> Iterator[tuple[str, str, sp.Expr]]:
     yield "transition_level", "c0 mean first_of_all", level.rhs
     yield "critical_drive", "g first second", sp.sqrt(drive.rhs)
 
-    by_depth = sp.factor_terms(statement("lag_rate")[2].rhs.subs(lags.y, 1 - _depth**2))
+    height, _, fall = statement("lag_rate")
+    position = solved_for(height.subs(c0 - q, _dynamic), c).rhs
+    yield "autocorrelation", "static dynamic height", position
+    by_depth = sp.factor_terms(fall.rhs.subs(lags.y, 1 - _depth**2))
     yield "lag_rate", "drive depth speedup", by_depth
     yield "overlap_condition", "height drive speedup", residual(statement("overlap_condition"))
     well, shifted, energy, flow = statement("riccati_equation")

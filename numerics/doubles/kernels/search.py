@@ -45,8 +45,8 @@ def _dynamic_share(problem: Problem, octave: int, margin: float, least: float) -
             current = panel
         average, change = along_cut(scale * distance + offset, work)
         # The squared drive that the balance asks for rises with the share; the actual one falls.
-        asked, actual = -f.energy_balance(0.0, g, margin, average), (least / share) ** 2
-        rise = max(-g * g * change * scale * distance / 2, 0.0)
+        asked, actual = f.squared_drive(g, margin, average), f.drive(least, share) ** 2
+        rise = max(f.squared_drive_by_second(g) * change * scale * distance / 2, 0.0)
         lower, upper = (lower, share) if asked > actual else (share, upper)
         if 2 * asked > rise:  # Newton's step on whichever form is closer to linear
             step = (math.sqrt(asked * actual) - asked) / (asked + rise / 2)
@@ -69,7 +69,7 @@ def _residual(problem: Problem, c0: float) -> float:
     octave = locate(c0, work)
     margin = f.margin(g, moments[octave, 0, 0], moment(moments, octave, np.int64(1), work))
     average = moment(moments, octave, np.int64(3), work)
-    excess = f.energy_balance(noise / c0, g, margin, average)
+    excess = f.energy_balance(f.drive(noise, c0), g, margin, average)
     if odd:
         return excess
     mean = moment(moments, octave, np.int64(2), work)
@@ -136,15 +136,15 @@ def _screen(g: float, noise: float, scan: Array, start: int, excess: Array, sign
     """The residual's sign wherever the step ``state_bounds`` settles it, and 0 elsewhere."""
     for k in range(np.uint64(start - 1), np.uint64(scan.shape[1])):
         margin = f.margin(g, scan[2, k], scan[3, k])
-        excess[k] = f.energy_balance(noise * scan[1, k], g, margin, scan[5, k])
+        excess[k] = f.energy_balance(f.drive_by_inverse(noise, scan[1, k]), g, margin, scan[5, k])
     one, sign[-1] = np.uint64(1), 0.0
     for k in range(np.uint64(start), np.uint64(scan.shape[1] - 1)):
         # Between the nodes a gap can come closer to 0 by about its second difference.
         slack = abs(excess[k - one] - 2 * excess[k] + excess[k + one])
         mean, inverse = scan[4, k], scan[1, k]
-        below = f.lower_gap(-excess[k], g, mean, inverse) < -slack
+        below = f.lower_gap(excess[k], g, mean, inverse) < -slack
         below |= f.source_gap(g, mean, inverse) < -1e-9
-        above = f.upper_gap(-excess[k], g, mean, inverse) < -slack
+        above = f.upper_gap(excess[k], g, mean, inverse) < -slack
         above |= f.input_gap(g, noise, scan[6, k], inverse) < -1e-9
         sign[k] = 1.0 if below else (-1.0 if above else 0.0)
 
