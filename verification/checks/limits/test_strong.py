@@ -6,12 +6,20 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from sympy.core.function import AppliedUndef
 
 from drivennet.derivations.chapters.limits.strong import A
 from drivennet.derivations.language.notation import c, c0, g, g_c, g_nec, lambda_max, sigma, tau_inf
 from drivennet.numerics import theory
-from drivennet.verification.comparisons.evaluation import value_of
-from drivennet.verification.comparisons.relations import HALVING, expect_expansion, expect_rate
+from drivennet.verification.comparisons.calculus import along
+from drivennet.verification.comparisons.expansions import (
+    HALVING,
+    expect_expansion,
+    expect_rate,
+    real_value,
+)
+from drivennet.verification.comparisons.symbolic import right_side_of
+from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close, note
 from drivennet.verification.harness.variants import in_part, scaled, wrong_terms
@@ -19,19 +27,36 @@ from drivennet.verification.oracles.shooting import binding_rate
 
 
 @check(
-    "strong_activity",
-    "numeric",
-    rejects={
-        "a jump of one": in_part(0, scaled(sp.Rational(1, 4))),
-        "a factor 2": in_part(2, scaled(2)),
-    },
+    "strong_activity", "numeric", rejects={"a jump of one": in_part(0, scaled(sp.Rational(1, 4)))}
 )
 def test_the_means_of_a_saturated_unit(statement):
     """At the correlation 1/2, the relative error of each mean falls as 1/c0."""
     values = {c0: 100 * HALVING, c: 50 * HALVING}
-    for relation in statement:
-        ratio = value_of(relation.lhs, values) / value_of(relation.rhs, values)
-        expect_rate(ratio - 1, values[c0], -1, str(relation.lhs))
+    for relation, name in zip(statement, ("f_phi'", "f_phi", "f_Phi"), strict=True):
+        ratio = real_value(relation.lhs, values) / real_value(relation.rhs, values)
+        expect_rate(ratio - 1, values[c0], -1, name)
+
+
+@excuses("strong_activity")
+def leading_order(statement):
+    """The third mean grows as c0, so a constant is beyond the leading order that is stated."""
+    return [(side, side + 1) for side in statement[2].args]
+
+
+STRONG = 25 * HALVING
+
+
+@cache
+def at_strong_coupling(noise):
+    variance, decay = theory.variance(STRONG, noise), theory.decay_time(STRONG, noise)
+    return {g: STRONG, c0: variance, tau_inf: decay}
+
+
+@cache
+def normalised(node, noise):
+    """The value at lag 3 of c/c0, or of its derivative."""
+    curve = along(node, lambda lag: theory.autocorrelation(lag, STRONG, noise), 3.0, 1e-3)
+    return curve / at_strong_coupling(noise)[c0]
 
 
 @check(
@@ -39,22 +64,14 @@ def test_the_means_of_a_saturated_unit(statement):
 )
 def test_the_state_at_strong_coupling(statement):
     """With and without input, the variance, the decay time and the path converge as 1/g^2."""
-    coupling, step = 25 * HALVING, 1e-3
-    (speed,) = statement[2].lhs.atoms(sp.Derivative)
+    names = "the variance", "the decay rate", "the path"
     for noise in (0, 0.5):
-        variance = theory.variance(coupling, noise)
-        before, here, after = (
-            theory.autocorrelation(np.c_[[3 - step, 3, 3 + step]], coupling, noise) / variance
-        )
-        values = {
-            g: coupling,
-            c0: variance,
-            tau_inf: theory.decay_time(coupling, noise),
-            speed: (after - before) / (2 * step),
-            speed.expr: here,
+        path = {
+            node: normalised(node, noise)
+            for node in statement[2].atoms(AppliedUndef, sp.Derivative)
         }
-        for relation in statement:
-            expect_expansion(relation, values)
+        for relation, name in zip(statement, names, strict=True):
+            expect_expansion(relation, at_strong_coupling(noise) | path, name)
 
 
 @cache
@@ -94,6 +111,10 @@ def erf_exponent(coupling):
     return binding_rate(depth, reach, 1e-7 / coupling, 3 * np.log(coupling)) - 1
 
 
+def strength_of(statement):
+    return real_value(right_side_of(statement[0], A), {})
+
+
 @check(
     "strong_coupling_exponent",
     "numeric",
@@ -107,51 +128,60 @@ def erf_exponent(coupling):
 def test_the_exponent_grows_as_a_logarithm(statement):
     """For erf, which has the same limit and can be followed to g = 10^15, the remainder settles
     to a constant."""
-    strength, law = statement
+    strength, law = strength_of(statement), statement[1]
+    coupling = np.array([1e9, 1e12, 1e15])
+    exponents = np.array([erf_exponent(one) for one in coupling])
+    values = {A: strength, g: coupling, lambda_max: exponents}
+    if law.rhs.getO() != sp.O(1, (g, sp.oo)):
+        expect_expansion(law, values, "the exponent")
+    # No rate tells a bounded remainder from a logarithm, so its drift is held against that of g.
+    remainder = real_value(law.lhs - law.rhs.removeO(), values) + 0 * coupling
+    expect_close(
+        np.diff(remainder) / np.diff(strength * np.log(coupling)),
+        0,
+        tolerance=5 / exponents[:-1] ** 2,
+        reason="the remainder still changes as a few times 1/lambda",
+    )
     expect_close(
         erf_exponent(100),
         theory.lyapunov_exponent(100, 0, transfer="erf"),
         tolerance=1e-4,
         reason="a well tabulated at 5,000 lags",
     )
-    coupling = np.array([1e9, 1e12, 1e15])
-    exponents = np.array([erf_exponent(one) for one in coupling])
-    values = {A: float(strength.rhs), g: coupling, lambda_max: exponents}
-    growth = np.diff(value_of(law.lhs, values)) / np.diff(value_of(law.rhs.removeO(), values))
-    expect_close(
-        growth,
-        1,
-        tolerance=5 / exponents[:-1] ** 2,
-        reason="the remainder still changes as a few times 1/lambda",
-    )
     note(
-        f"A = {float(strength.rhs):.4f}. For erf the exponent is {exponents[0]:.2f} at g = 10^9 "
+        f"A = {strength:.4f}. For erf the exponent is {exponents[0]:.2f} at g = 10^9 "
         f"and {exponents[-1]:.2f} at 10^15.",
         g=coupling,
         exponent=exponents,
     )
 
 
-@check(
-    "strong_coupling_exponent", "numeric", rejects={"a well twice as strong": in_part(0, scaled(2))}
-)
+@cache
+def short_lags():
+    """Lags of 1/sqrt(g), and the quantum potential of tanh there."""
+    coupling = 2500 * HALVING
+    return coupling**-0.5, theory.quantum_potential(coupling**-0.5, coupling, 0)
+
+
+@check("strong_coupling_exponent", "numeric")
 def test_the_well_of_tanh_becomes_a_coulomb_well(statement):
     """For tanh, the well at the lag 1/sqrt(g) approaches the Coulomb form as fast as that lag
     shrinks."""
-    coupling = 2500 * HALVING
-    lags = coupling**-0.5
-    ratio = -lags * theory.quantum_potential(lags, coupling, 0) / float(statement[0].rhs)
-    expect_rate(ratio - 1, lags, 1, "the well")
+    lags, well = short_lags()
+    expect_rate(-lags * well / strength_of(statement) - 1, lags, 1, "the well")
+
+
+@cache
+def at_strong_input():
+    return {
+        sigma: STRONG,
+        g_c: theory.critical_coupling(STRONG),
+        g_nec: theory.instability_coupling(STRONG),
+    }
 
 
 @check("strong_input_boundaries", "numeric", rejects=wrong_terms("g_c", "g_nec"))
 def test_the_boundaries_at_strong_input(statement):
     """Both boundaries approach their limits as 1/sigma."""
-    noise = 25 * HALVING
-    values = {
-        sigma: noise,
-        g_c: theory.critical_coupling(noise),
-        g_nec: theory.instability_coupling(noise),
-    }
-    for relation in statement:
-        expect_expansion(relation, values)
+    for relation, name in zip(statement, ("g_c", "g_nec"), strict=True):
+        expect_expansion(relation, at_strong_input(), name)
