@@ -51,7 +51,7 @@ def value_of(
 
 # Alterations of a statement ask for the same means at the same points again and again.
 @lru_cache(maxsize=200_000)
-def _mean(transfer: Transfer, *arguments: float) -> float:
+def _mean(transfer: Transfer, *arguments: Any) -> float:
     means = MeanFunctions(transfer)
     if not np.isfinite(arguments).all():
         return math.nan

@@ -12,11 +12,6 @@ from drivennet.verification.harness.evidence import expect_close, expect_relativ
 HALVING = np.array([4.0, 2.0, 1.0])
 
 
-def real_value(expression: sp.Expr, values: Values) -> Any:
-    """NaN if it is not real, which fails every comparison."""
-    return value_of(expression, {sp.I: np.nan, **values})
-
-
 def expect_rate(errors: Any, points: Any, order: float, what: str) -> None:
     """Require that the errors fall as ``points**order``, between each point and the next."""
     errors, points = np.broadcast_arrays(errors, points)
@@ -30,7 +25,7 @@ def expect_expansion(relation: sp.Eq, values: Values, what: str) -> None:
 
     ``values`` holds arrays of a few points.
     """
-    exact, series = (real_value(side.removeO(), values) for side in relation.args)
+    exact, series = (value_of(side.removeO(), values) for side in relation.args)
     remainder = relation.rhs.getO()
     if remainder is None:
         reason = "an equation with no remainder, on values good to 1e-12"

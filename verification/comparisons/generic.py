@@ -4,9 +4,9 @@ Each unknown function is replaced by a smooth one of its own, so equal arguments
 however they are written. This is far quicker than expanding, and most alterations end here.
 """
 
-import math
 import zlib
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import mul
 
 import sympy as sp
 from flint import arb
@@ -47,9 +47,9 @@ def _value(node: sp.Basic) -> arb:
         size = _drawn(node.name) + (node == c0)
         return arb(-size if node.is_nonpositive else size)
     if node.is_Add:
-        return sum(map(_value, node.args))
+        return sum(map(_value, node.args), arb(0))
     if node.is_Mul:
-        return math.prod(map(_value, node.args))
+        return reduce(mul, map(_value, node.args))
     if node.is_Pow:
         base = _value(node.base)
         return base ** int(node.exp) if node.exp.is_Integer else base ** _value(node.exp)

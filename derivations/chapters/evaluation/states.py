@@ -211,7 +211,7 @@ def state_bounds(
     square = eliminated(f(VALUE, c0, c0), (f(VALUE, c0, c0), at(slope_covariance[3], c0)))
     return sp.Tuple(
         sp.LessThan(source / c0, shortfall, evaluate=False),
-        sp.LessThan(shortfall / 2, source / c0, evaluate=False),
+        sp.LessThan(shortfall, 2 * source / c0, evaluate=False),
         sp.LessThan(source, c0, evaluate=False),
         sp.LessThan(
             c0, most.subs(r, sigma**2 / (c0 - q)) + g**2 * sp.expand(square), evaluate=False

@@ -67,7 +67,7 @@ def _formulas() -> Iterator[tuple[str, str, sp.Expr]]:
     }
     for name, parameters, bound, unit in [
         ("lower_gap", "excess g mean inverse", low, 1),
-        ("upper_gap", "excess g mean inverse", high, sp.S.Half),
+        ("upper_gap", "excess g mean inverse", high, 1),
         ("source_gap", "g mean inverse", source, c0),
         ("input_gap", "g noise square inverse", most, c0),
     ]:

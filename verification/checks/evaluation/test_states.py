@@ -214,9 +214,9 @@ def test_bounds_in_exact_states(statement):
 @excuses("state_bounds")
 def weaker_bounds(statement):
     """These only loosen a bound, since B_2, eta and the bounded quantity are not negative."""
-    whole, half, bend = statement[0].rhs, statement[1].lhs, g**2 * B2(c0)
-    raised = [(whole, new) for new in (whole + bend, whole + 2 * bend)]
-    return raised + [(half, new) for new in (-half, half - eta / 2, half - eta)]
+    bounded, bend = statement[0].rhs, g**2 * B2(c0)
+    raised = [(bounded, new, 0) for new in (bounded + bend, bounded + 2 * bend)]
+    return raised + [(bounded, new, 1) for new in (-bounded, bounded - eta, bounded - 2 * eta)]
 
 
 @check("state_bounds", "symbolic")

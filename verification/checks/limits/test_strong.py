@@ -12,12 +12,8 @@ from drivennet.derivations.chapters.limits.strong import A
 from drivennet.derivations.language.notation import c, c0, g, g_c, g_nec, lambda_max, sigma, tau_inf
 from drivennet.numerics import theory
 from drivennet.verification.comparisons.calculus import along
-from drivennet.verification.comparisons.expansions import (
-    HALVING,
-    expect_expansion,
-    expect_rate,
-    real_value,
-)
+from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.comparisons.expansions import HALVING, expect_expansion, expect_rate
 from drivennet.verification.comparisons.symbolic import right_side_of
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check
@@ -33,7 +29,7 @@ def test_the_means_of_a_saturated_unit(statement):
     """At the correlation 1/2, the relative error of each mean falls as 1/c0."""
     values = {c0: 100 * HALVING, c: 50 * HALVING}
     for relation, name in zip(statement, ("f_phi'", "f_phi", "f_Phi"), strict=True):
-        ratio = real_value(relation.lhs, values) / real_value(relation.rhs, values)
+        ratio = value_of(relation.lhs, values) / value_of(relation.rhs, values)
         expect_rate(ratio - 1, values[c0], -1, name)
 
 
@@ -112,7 +108,7 @@ def erf_exponent(coupling):
 
 
 def strength_of(statement):
-    return real_value(right_side_of(statement[0], A), {})
+    return value_of(right_side_of(statement[0], A), {})
 
 
 @check(
@@ -135,7 +131,7 @@ def test_the_exponent_grows_as_a_logarithm(statement):
     if law.rhs.getO() != sp.O(1, (g, sp.oo)):
         expect_expansion(law, values, "the exponent")
     # No rate tells a bounded remainder from a logarithm, so its drift is held against that of g.
-    remainder = real_value(law.lhs - law.rhs.removeO(), values) + 0 * coupling
+    remainder = value_of(law.lhs - law.rhs.removeO(), values) + 0 * coupling
     expect_close(
         np.diff(remainder) / np.diff(strength * np.log(coupling)),
         0,

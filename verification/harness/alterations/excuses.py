@@ -9,8 +9,10 @@ import sympy as sp
 
 from drivennet.verification.harness.alterations.generate import REPLICAS, TIMES, UNITS
 
-# From a statement, pairs of a part of it and what may stand in its place.
-Listing = Callable[[sp.Basic], Iterable[tuple[sp.Basic, sp.Basic]]]
+# A part of a statement, what may stand in its place and, unless that is true wherever it occurs,
+# the index of the relation.
+Excuse = tuple[sp.Basic, sp.Basic] | tuple[sp.Basic, sp.Basic, int]
+Listing = Callable[[sp.Basic], Iterable[Excuse]]
 
 # By the listing's name, since pytest may import a module that another has imported already.
 _LISTINGS: dict[str, dict[str, Listing]] = defaultdict(dict)
@@ -29,12 +31,12 @@ def excuses(step: str) -> Callable[[Listing], Listing]:
     return register
 
 
-def listed(step: str, statement: sp.Basic) -> dict[tuple[sp.Basic, sp.Basic], str]:
-    """The reason for each excused pair of a part and its replacement."""
+def listed(step: str, statement: sp.Basic) -> dict[tuple[sp.Basic, ...], str]:
+    """Each excuse with its reason."""
     return {
-        (sp.S(old), sp.S(new)): " ".join(inspect.cleandoc(listing.__doc__ or "").split())
+        tuple(map(sp.S, excuse)): " ".join(inspect.cleandoc(listing.__doc__ or "").split())
         for listing in _LISTINGS[step].values()
-        for old, new in listing(statement)
+        for excuse in listing(statement)
     }
 
 

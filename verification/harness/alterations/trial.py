@@ -34,18 +34,20 @@ def try_alterations(step: str, statement: sp.Basic, checks: Sequence[Reader]) ->
     unused = set(reasons)
     for altered in alterations_of(statement):
         pair = altered.old, altered.new
+        excuses = reasons.keys() & {pair, (*pair, sp.Integer(altered.index))}
         if follows(*(relations_of(one)[altered.index] for one in (altered.statement, statement))):
             tally.equivalent += 1
-        elif pair in reasons:
-            tally.excused.append({"alteration": str(altered), "reason": reasons[pair]})
+        elif excuses:
+            reason = min(reasons[excuse] for excuse in excuses)
+            tally.excused.append({"alteration": str(altered), "reason": reason})
         else:
             tally.tried += 1
             if (survivor := _survivor(altered, queue)) is not None:
                 tally.survived += 1
                 tally.survivors.append(survivor)
-        unused.discard(pair)
+        unused -= excuses
     if unused:
-        old, new = min(unused, key=str)
+        old, new, *_ = min(unused, key=str)
         raise Undecided(f"{new} for {old} is excused, but is no alteration of the statement")
     return tally
 
