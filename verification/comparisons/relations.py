@@ -30,7 +30,9 @@ def expect_equation(
 ) -> None:
     """Require that the sides agree: relatively if they exceed one, and absolutely otherwise."""
     left, right = (value_of(side, values, transfer) for side in relation.args)
-    allowed = tolerance * np.maximum(1, np.abs(left))
+    # A side without a finite value agrees with nothing.
+    left = np.where(np.isfinite(left), left, np.nan)
+    allowed = tolerance * np.fmax(1, np.abs(left))
     expect_close(right, left, tolerance=allowed, reason=reason, at=point_of(values))
 
 
@@ -43,6 +45,18 @@ def expect_inequality(
         greater = np.nextafter(greater, -np.inf)
     reason = "the accuracy of the theory functions" if rounding else "an inequality"
     expect_at_most(less, greater, tolerance=rounding, reason=reason, at=point_of(values))
+
+
+def expect_relations(
+    statement: sp.Basic, *places: Values, tolerance: float = 0.0, reason: str = "an equation"
+) -> None:
+    """Require every relation of a statement at each place in turn. Equations get the tolerance."""
+    for values in places:
+        for relation in statement if isinstance(statement, sp.Tuple) else [statement]:
+            if isinstance(relation, sp.Eq):
+                expect_equation(relation, values, tolerance=tolerance, reason=reason)
+            else:
+                expect_inequality(relation, values)
 
 
 def expect_less(smaller: Any, larger: Any, **at: Any) -> None:

@@ -132,7 +132,8 @@ def exponent_bound_gap(
 ) -> sp.Rel:
     r"""The paper finds its bound good only at small $g$. The rim of the well gives a bound from the
     other side, so the error is at most $g$ times the excess of the root mean square slope over the
-    mean slope. That is small at weak coupling, and also wherever the activity is weak."""
+    mean slope. That is small at weak coupling, where the error reaches it, and also wherever the
+    activity is weak."""
     rim = work.line(
         "The rim bounds the energy.", sp.Le(E0, quantum_potential.rhs.subs(c_of(tau), 0))
     )

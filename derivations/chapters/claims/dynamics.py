@@ -40,7 +40,8 @@ g_tau = sp.Symbol("g_tau", positive=True)  # where the decay time peaks
 def jacobian_spectrum(work: Worksheet, spectral_radius: sp.Eq) -> sp.Eq:
     r"""The paper identifies $\rho$ with the radius of the disk of the Jacobian's eigenvalues. The
     leak centres that disk at $-1$, so the largest real part $\mu_\mathrm{max}$ is $\rho - 1$ at
-    every instant."""
+    every instant. In a large network the radius stays the same over time, and so does the share of
+    unstable eigenvalues."""
     edge = work.line("The disk reaches to", equation(mu_max, rho - 1))
     return equation(mu_max, edge.rhs.subs(*spectral_radius.args))
 
@@ -51,8 +52,8 @@ def jacobian_spectrum(work: Worksheet, spectral_radius: sp.Eq) -> sp.Eq:
     conditions=("$g = g_c$, and $\\sigma > 0$.", CONVEX, NONLINEAR),
     finding=Finding(
         "addition",
-        "A proof that the network is locally unstable at every transition with input, so that the "
-        "expansive regime exists however weak the input is.",
+        "A proof that the network is locally unstable at every transition with input. So the "
+        "states just on the calm side of a transition are expansive, however weak the input is.",
     ),
     call="dn.regime(2.0, 1.0)",
 )
@@ -61,12 +62,40 @@ def expansive_regime(
 ) -> sp.Tuple:
     r"""The paper's new regime lies between local instability and chaos. The criterion asks that the
     average of $g^2 f_{\phi'}$ over $0 < c < c_0$ is one, while $\rho^2$ is its largest value. So
-    $\rho$ has passed one before the transition is reached."""
+    $\rho$ exceeds one at the transition. Whether it got there at a weaker coupling is another
+    question, which the next step takes up."""
     parts, remainder = by_parts(work, c)
     slopes = solved_for(parts, f(SLOPE, c0, c0))
     outputs = solved_for(transition_criterion, f(VALUE, c0, c0))
     square = (spectral_radius.rhs**2).subs(*slopes.args).subs(*outputs.args)
-    return sp.Tuple(equation(rho**2, sp.expand(square).xreplace(remainder)), sp.Lt(g_nec, g_c))
+    square = sp.expand(square)
+    floor = sp.sqrt(square.xreplace(dict.fromkeys(remainder, 0)))
+    return sp.Tuple(equation(rho**2, square.xreplace(remainder)), sp.Gt(rho, floor))
+
+
+@chapter.step(
+    "Local instability comes before chaos",
+    scope="odd",
+    conditions=(
+        "$\\sigma > 0$, and there is one stationary state at each coupling up to both boundaries, "
+        "as there is for tanh.",
+    ),
+    rests_on=("variance_growth",),
+    finding=Finding(
+        "remark",
+        "Local instability sets in at a weaker coupling than chaos for the paper's tanh, but not "
+        "for every odd function. Where states coexist, both boundaries can lie on the state that "
+        "divides the others. Its variance grows as the coupling falls, which reverses their order.",
+    ),
+    call="dn.instability_coupling(0.5), dn.critical_coupling(0.5)",
+)
+def boundary_order(work: Worksheet, spectral_radius: sp.Eq, expansive_regime: sp.Tuple) -> sp.Rel:
+    r"""Follow the state from zero coupling to the transition. The radius changes continuously, so
+    it passes one on the way. That is at a weaker coupling if the coupling rises all the way, and a
+    single state at each coupling ensures this."""
+    work.line("Without coupling,", equation(rho, spectral_radius.rhs.subs(g, 0)))
+    work.line("At the transition,", expansive_regime[1])
+    return sp.Lt(g_nec, g_c)
 
 
 @chapter.step(

@@ -25,6 +25,7 @@ chapter = Chapter("claims")
 g_opt = sp.Symbol("g_opt", positive=True)  # where the network's memory capacity peaks
 omega = sp.Symbol("omega", nonnegative=True)
 spectrum, signal = sp.IndexedBase("s", positive=True), sp.IndexedBase("b", positive=True)
+m_K = sp.Function("m_K", real=True)(tau)  # the memory curve of a readout of K units
 
 
 @chapter.step(
@@ -33,12 +34,15 @@ spectrum, signal = sp.IndexedBase("s", positive=True), sp.IndexedBase("b", posit
     conditions=(
         "The two inequalities hold only for $\\sigma$ inside a window, which the audit gives.",
     ),
-    rests_on=("variance_growth", "expansive_regime"),
+    rests_on=("variance_growth", "boundary_order"),
     finding=Finding(
         "conclusion",
         "The paper's main claim is that the network's memory capacity peaks between local "
         "instability and chaos. That holds in a window of input amplitudes. With weaker input the "
-        "peak lies in the contracting regime, and with stronger input in the chaotic one.",
+        "peak lies in the contracting regime, and with stronger input in the chaotic one. The "
+        "loss is small at the two proved counterexamples: the best expansive state keeps 97.6% of "
+        "the peak at $\\sigma = 0.1$, and 99.2% at $\\sigma = 3$. The ends of the window are "
+        "numerical, and not proved.",
     ),
     call="dn.optimal_coupling([0.1, 0.5, 3.0])",
 )
@@ -141,7 +145,6 @@ def readout_size(work: Worksheet) -> sp.Tuple:
     $1/\sqrt{N}$, so together they matter at order $K/N$. A readout of all units weighs each
     principal component by its inverse variance. One of $K$ units does the same with a ridge, whose
     size follows from the rule that it can use $K$ directions in all."""
-    m_K = sp.Function("m_K", real=True)(tau)
     weight = 1 / (spectrum[i] + omega)
 
     def summed(term: sp.Expr) -> sp.Expr:

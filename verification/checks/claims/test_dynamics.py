@@ -8,35 +8,42 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.claims.dynamics import g_tau
-from drivennet.derivations.language.algebra import equation, residual, solved_for
-from drivennet.derivations.language.means import VALUE, Mean, f
+from drivennet.derivations.chapters.claims.dynamics import g_tau, mu_max
+from drivennet.derivations.language.algebra import equation, residual, solved_for, substituted
+from drivennet.derivations.language.means import VALUE, f
 from drivennet.derivations.language.notation import (
-    E0,
+    V,
     a,
     c,
     c0,
+    c_of,
     g,
     g_c,
     g_nec,
     lambda_max,
-    psi,
     rho,
     sigma,
+    tau,
     tau_inf,
     x,
 )
 from drivennet.numerics import theory
 from drivennet.verification.checks.claims.shared import (
-    REVERSED,
     TWICE,
-    for_exponential,
-    sign_of_remainder,
+    expect_for_exponential,
+    expect_implied,
+    expect_remainder,
+    growth,
+    of_networks,
+    outputs_for_exponent,
+    surplus,
 )
 from drivennet.verification.comparisons.evaluation import stationary_values, value_of
 from drivennet.verification.comparisons.relations import (
     expect_equation,
     expect_inequality,
+    expect_less,
+    expect_relations,
     point_of,
 )
 from drivennet.verification.comparisons.simulated import (
@@ -45,11 +52,8 @@ from drivennet.verification.comparisons.simulated import (
     expect_value,
     in_regime,
 )
-from drivennet.verification.comparisons.symbolic import (
-    expect_equal,
-    expect_same_statement,
-    expect_zero,
-)
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
+from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     NotApplicable,
@@ -66,13 +70,29 @@ from drivennet.verification.harness.variants import (
     scaled,
     turned,
 )
+from drivennet.verification.oracles import plain_networks
+from drivennet.verification.oracles.exponential_means import for_exponential
+from drivennet.verification.oracles.plain_branch import tanh_branch
 from drivennet.verification.points.sites import CHAOTIC, CRITICAL, EXPANSIVE, points_in
-from drivennet.verification.points.states import at_transition, sample_states
-from drivennet.verification.points.tanh_plane import DIFFERENCES, inputs, tanh_plane, tanh_values
+from drivennet.verification.points.states import (
+    ACCURACY,
+    BOUNDARIES,
+    at_transition,
+    boundary,
+    sample_states,
+    states_at,
+)
+from drivennet.verification.points.tanh_plane import (
+    DIFFERENCES,
+    along_transition,
+    inputs,
+    over_the_plane,
+    slowest_coupling,
+    tanh_plane,
+    tanh_values,
+)
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.declaration import witnessed
-
-CURVATURE = sp.Derivative(lambda_max, (g, 2))
 
 
 @cache
@@ -95,11 +115,10 @@ def test_powers_of_the_jacobian_grow_with_the_radius(statement, transfer):
     """With independent Gaussian activity, the sixth power of the coupling term grows as the
     radius does."""
     for state in sample_states(transfer):
-        radius = value_of(statement.rhs, state.values, transfer) + 1
+        values = state.values | {mu_max: row_growth(state) - 1}
         expect_close(
-            row_growth(state),
-            radius,
-            tolerance=0.03 * radius,
+            *(value_of(side, values, transfer) for side in statement.args),
+            tolerance=0.03 * row_growth(state),
             reason="six times the scatter of 0.5% between matrices of 600 units",
             at=state.point,
         )
@@ -108,43 +127,42 @@ def test_powers_of_the_jacobian_grow_with_the_radius(statement, transfer):
 @witnessed("jacobian_spectrum", designs.spectrum, rejects=MEAN_SLOPE)
 def test_simulated_eigenvalues(statement, transfer):
     """The eigenvalues of simulated Jacobians reach this far to the right."""
-    expect_value(statement.rhs, designs.spectrum(transfer), "jacobian_edge")
+    expect_value(right_side_of(statement, mu_max), designs.spectrum(transfer), "jacobian_edge")
 
 
-@check(
-    "expansive_regime",
-    "numeric",
-    transfers=("tanh", "hard_tanh"),
-    rejects={"the opposite order": in_part(1, turned)},
-)
-def test_between_the_boundaries_the_state_expands_and_is_stable(statement, transfer):
-    """At the transition the radius exceeds one; for tanh every point between the boundaries is
-    expansive."""
+@check("jacobian_spectrum", "simulation", scope="tanh")
+def test_the_spectrum_steadies_as_the_network_grows():
+    """The radius and the share of unstable eigenvalues vary less over time with 64 units than
+    with 16."""
+    small, large = (plain_networks.spectrum_scatter(6, 3, units) for units in (16, 64))
+    for name in small:
+        fall = small[name] - large[name]
+        of_networks(f"fall in the scatter of the {name}", fall, 0, 64, g=6, sigma=3).expect_sign(1)
+        note(
+            f"The {name.replace('_', ' ')} varies by {small[name].mean():.3f} with 16 units, and "
+            f"by {large[name].mean():.3f} with 64."
+        )
+
+
+@check("expansive_regime", "numeric", transfers=("tanh", "hard_tanh"))
+def test_the_transition_is_locally_unstable(statement, transfer):
+    """At the transition the radius exceeds one."""
     states = [state for noise in (0.5, 1.5) for state in at_transition(transfer, noise)]
     if not states:
         raise NotApplicable("there is no transition at sigma = 0.5 or 1.5")
     for state in states:
-        expect_inequality(sp.Gt(rho, 1), state.values | {rho: state("spectral_radius")})
-    if transfer.is_tanh:
-        noise = np.geomspace(1e-3, 100, 31)
-        lower, upper = theory.instability_coupling(noise), theory.critical_coupling(noise)
-        expect_inequality(statement[1], {sigma: noise, g_nec: lower, g_c: upper})
-        between = lower + np.outer([0.01, 0.5, 0.99], upper - lower)
-        expect_inequality(sp.Gt(rho, 1), {rho: theory.spectral_radius(between, noise)})
-        expect_inequality(
-            sp.Lt(lambda_max, 0), {lambda_max: theory.lyapunov_exponent(between, noise)}
-        )
+        expect_inequality(statement[1], state.values | {rho: state("spectral_radius")})
 
 
 @proof("expansive_regime", rejects=TWICE)
 def test_the_radius_exceeds_one_at_the_transition(statement):
     """On the criterion, the squared radius is one plus an integral whose integrand is positive."""
-    identity = statement[0].rhs
-    gain = solved_for(ledger.statement("transition_criterion"), g**2)
-    difference = (identity - ledger.statement("spectral_radius").rhs ** 2).subs(*gain.args)
-    expect_zero(for_exponential(sp.expand(difference * f(VALUE, c0, c0))), "the squared radius")
-    expect_equal(sign_of_remainder(identity), 1, "the sign of the excess")
-    expect_equal(identity.replace(sp.Integral, lambda *_: 0), 1, "the rest")
+    identity, bound = statement
+    expect_implied(bound, {rho: 1 + surplus})
+    gain = solved_for(ledger.statement("transition_criterion"), g**2).rhs
+    values = {rho: ledger.statement("spectral_radius").rhs, g: sp.sqrt(gain)}
+    expect_for_exponential(identity, values)
+    expect_remainder(right_side_of(identity, rho**2), 1, 1)
 
 
 @witnessed("expansive_regime", designs.spectrum)
@@ -164,7 +182,67 @@ def test_expanding_but_not_chaotic(transfer):
     )
 
 
-@check("curvature_sign", "numeric", rejects={"the opposite sign": in_part(1, scaled(-1))})
+@cache
+def tanh_boundaries():
+    return tanh_values(0, np.geomspace(1e-3, 100, 31))
+
+
+@check("boundary_order", "numeric", scope="tanh")
+def test_between_the_boundaries_the_state_expands_and_is_stable(statement):
+    """For tanh and sigma from 0.001 to 100 the order holds, and the states between are
+    expansive."""
+    edges = tanh_boundaries()
+    expect_inequality(statement, edges)
+    between = edges[g_nec] + np.outer([0.01, 0.5, 0.99], edges[g_c] - edges[g_nec])
+    expansive = sp.Tuple(sp.Gt(rho, 1), sp.Lt(lambda_max, 0))
+    expect_relations(expansive, tanh_values(between, edges[sigma]))
+
+
+@check("boundary_order", "numeric", transfers=("hard_tanh",))
+def test_the_order_holds_where_the_state_is_single(statement, transfer):
+    """The order holds at inputs where 20 couplings up to the boundaries have one state each."""
+    compared = False
+    for noise in (0.1, 0.5, 1.5):
+        edges = [boundary(coupling, noise, transfer) for coupling in BOUNDARIES]
+        if np.isnan(edges).any():
+            continue
+        couplings = [*edges, *np.linspace(0.1, 1, 18) * max(edges)]
+        if all(len(states_at(one, noise, transfer)) == 1 for one in couplings):
+            expect_inequality(statement, {sigma: noise, g_nec: edges[0], g_c: edges[1]})
+            compared = True
+    if not compared:
+        raise NotApplicable("it has no two boundaries on a single state at sigma = 0.1, 0.5 or 1.5")
+
+
+@check("boundary_order", "numeric", shows="counterexample")
+def test_coexisting_states_reverse_the_order(statement):
+    """For tanh(x) + 2 tanh(x)^3 at sigma = 0.1, g_nec = 0.80826 exceeds g_c = 0.74648."""
+    noise, steep = 0.1, designs.BISTABLE
+    found = [coupling(noise, transfer=steep) for coupling in BOUNDARIES]
+    expect_close(found, [0.80826, 0.74648], tolerance=5e-6, reason="half a unit in the last digit")
+    expect_inequality(turned(statement), {sigma: noise, g_nec: found[0], g_c: found[1]})
+    branch = tanh_branch(noise, largest=4, cubic=2)
+    variances = np.linspace(branch.instability(), branch.transition(), 9)
+    couplings = np.array([branch.coupling(one) for one in variances])
+    expect_close(found, couplings[[0, -1]], **ACCURACY)
+    # The cause: the usual order holds along the variance, but the coupling falls along it.
+    radius = branch.radius(variances[-1])
+    expect_less([variances[0], 1], [variances[-1], radius])
+    expect_less(couplings[1:], couplings[:-1])
+    for coupling, variance in zip(couplings, variances, strict=True):
+        states = theory.stationary_states(coupling, noise, transfer=steep)
+        expect_true(len(states) == 3, "three states coexist", {"g": coupling})
+        expect_close(states[1].variance, variance, **ACCURACY)
+    note(
+        f"Both boundaries lie on the middle one of three states, whose variance grows from "
+        f"{variances[0]:.4f} at g_nec = {found[0]:.5f} to {variances[-1]:.4f} at g_c = "
+        f"{found[1]:.5f}. At the transition the radius is {radius:.4f}.",
+        instability=found[0],
+        transition=found[1],
+    )
+
+
+@check("curvature_sign", "numeric")
 def test_the_curvature_tells_the_regime(statement, transfer):
     """Differences of the autocorrelation give the curvature, whose sign is opposite to the
     exponent's."""
@@ -185,23 +263,62 @@ def test_the_curvature_tells_the_regime(statement, transfer):
         expect_equation(statement[1], tanh_plane(), tolerance=0, reason="signs")
 
 
-@proof("curvature_sign", rejects={"the opposite sign": in_part(1, scaled(-1))})
+def with_limits_taken(expression):
+    """Come to each limit's point from its side, so that a kink there is resolved."""
+
+    def taken(body, variable, point, side):
+        near = point + surplus if side.name == "+" else point - surplus
+        return body.xreplace({variable: near}).xreplace({surplus: sp.S.Zero})
+
+    return expression.replace(sp.Limit, taken)
+
+
+@cache
+def filtered_noise():
+    """c(tau) of a leaky unit whose recurrent input has one exponential mode, and the input for
+    which it starts at c0. Any other input is a sum of modes."""
+    lag, earlier, rate = sp.symbols("lag earlier rate", positive=True)
+    ranges = [(-lag - earlier, sp.oo), (earlier - lag, lag)]
+    mode = sp.exp(-(1 + rate) * earlier)
+    # The leak's kernel is exp(-|tau|)/2. The last term holds the times beyond the lag.
+    passed = sum(sp.integrate(sp.exp(gap) * mode, (earlier, 0, end)) for gap, end in ranges)
+    passed += sp.integrate(
+        sp.exp(-earlier) * mode.subs(earlier, lag + earlier), (earlier, 0, sp.oo)
+    )
+    curve = sigma**2 * sp.exp(-lag) + g**2 * f(VALUE, c0, c0) * passed / 2
+    curve = curve.subs(*solved_for(equation(curve.subs(lag, 0), c0), sigma**2).args)
+    return equation(c_of(tau), curve.subs(lag, sp.Abs(tau)))
+
+
+@cache
+def for_filtered_noise(limit):
+    return with_limits_taken(substituted(limit, filtered_noise()))
+
+
+@proof("curvature_sign")
 def test_the_exponent_has_the_sign_opposite_to_the_curvature(statement):
-    """The energy is the curvature times a positive factor, and the exponent falls through zero
-    with it."""
+    """A leaky unit that filters its inputs has this curvature. Solved for the recurrent input at
+    a given exponent, Green's identity gives these signs."""
     curvature, signs = statement
-    energy, exponent = (
-        ledger.statement(name).rhs for name in ("ground_state_sign", "lyapunov_exponent")
-    )
-    # psi is positive and c falls, so the integral of their product is negative.
-    height, area, depth = sp.symbols("height area depth", positive=True)
-    factor = sp.cancel(energy / curvature.rhs).replace(sp.Integral, lambda *_: -area)
-    expect_true(factor.subs(psi(0), height).is_positive, "the factor is positive")
-    expect_zero(exponent.subs(E0, 0), "the exponent at zero energy")
-    slope = sp.sign(exponent.diff(E0).subs(E0, 1 - depth))
-    expect_same_statement(
-        signs, equation(sp.sign(lambda_max), slope * sp.sign(curvature.rhs)), "the signs"
-    )
+    limits = {limit: for_filtered_noise(limit) for limit in curvature.atoms(sp.Limit)}
+    expect_zero(residual(curvature).xreplace(limits), "the curvature")
+    outputs, difference = outputs_for_exponent(), residual(signs).subs(lambda_max, growth - 1)
+    # First an example on each side of the transition, in which every mean has a value.
+    example = for_exponential(difference.xreplace({g: g * sp.sqrt(outputs / f(VALUE, c0, c0))}))
+    for value in (0.999, 1.001):
+        numbers = dict.fromkeys(example.free_symbols, sp.Float(0.7)) | {growth: sp.Float(value)}
+        expect_true(example.xreplace(numbers) == 0, "the signs agree", {"exponent": value - 1})
+    difference = difference.xreplace({f(VALUE, c0, c0): outputs})
+    for value in (1 / (1 + surplus), sp.S.One, 1 + surplus):
+        case = difference.xreplace({growth: value})
+        expect_zero(case.replace(sp.sign, lambda inner: sp.sign(sp.factor(inner))), "the signs")
+
+
+@excuses("curvature_sign")
+def evenness(statement):
+    """The autocorrelation is even, so its curvature is the same on both sides of zero lag."""
+    limit = statement[0].lhs
+    return [(limit, sp.Limit(*limit.args[:3], "-"))]
 
 
 @witnessed("curvature_sign", designs.survey, rejects={"the opposite sign": in_part(0, scaled(-1))})
@@ -225,12 +342,7 @@ def test_curvature_changes_sign(statement, transfer):
         expect_sign_of(-np.sign(exponent) * size, curvature)
 
 
-@check(
-    "potential_minimum",
-    "numeric",
-    scope="tanh",
-    rejects={"the opposite slope": in_part(0, scaled(-1))},
-)
+@check("potential_minimum", "numeric", scope="tanh")
 def test_the_potential_has_a_minimum_exactly_in_chaos(statement):
     """Over the plane, the potential has one interior minimum in a chaotic state and none
     otherwise."""
@@ -243,81 +355,73 @@ def test_the_potential_has_a_minimum_exactly_in_chaos(statement):
         expect_close(minima, count.astype(int), tolerance=0, reason="a count", at=point_of(plane))
 
 
-@proof("potential_minimum", rejects={"a concave slope": in_part(1, scaled(-1))})
+@proof("potential_minimum")
 def test_the_slope_of_the_potential_is_convex(statement):
     """The slope starts from zero downward, is convex, and ends at the left side of the
     criterion."""
+    explicit = equation(V(c, c0), for_exponential(ledger.statement("potential").rhs))
     end, bend = statement
-    slope = ledger.statement("potential").rhs.diff(c)
-    expect_zero(slope.subs(c, 0).subs(Mean(VALUE, c0), 0), "the slope at zero")
-    expect_equal(slope.diff(c).subs(c, 0), -(ledger.statement("decay_time").rhs ** -2), "its start")
-    expect_equal(bend.rhs, slope.diff(c, 2), "its second derivative")
+    start = V(c, c0).diff(c), V(c, c0).diff(c, 2)
+    stiffness = ledger.statement("decay_time").rhs ** -2
+    for relation in (
+        end,
+        bend,
+        equation(sp.Limit(start[0], c, 0), 0),
+        equation(sp.Limit(start[1], c, 0), -stiffness),
+    ):
+        expect_for_exponential(
+            equation(*(of_potential(side, explicit) for side in relation.args)), {}
+        )
     expect_true((bend.rhs / f(2, c, c0)).is_positive, "that is a positive multiple of f_phi''")
     expect_equal(end.rhs, residual(ledger.statement("transition_criterion")), "its end")
 
 
-def bend_at_transition(noise):
-    step = noise / 200
-    coupling = theory.critical_coupling(noise) + np.multiply.outer([-1, 0, 1], step)
-    return np.diff(theory.lyapunov_exponent(coupling, noise), 2, axis=0)[0] / step**2
+@cache
+def of_potential(side, explicit):
+    return with_limits_taken(substituted(side, explicit)) if side.has(V) else side
 
 
-@check("exponent_bends", "numeric", rejects=REVERSED)
+@check("exponent_bends", "numeric")
 def test_the_exponent_is_concave_at_the_transition(statement):
     """For sigma from 0.1 to 100, the second difference of the exponent at the transition is
     negative."""
-    noise = np.geomspace(0.1, 100, 25)
-    expect_inequality(statement, {sigma: noise, CURVATURE: bend_at_transition(noise)})
+    expect_relations(statement, *along_transition(0.1, 100, 25))
 
 
 @check("exponent_bends", "numeric", shows="counterexample")
 def test_with_very_weak_input_the_exponent_is_convex(statement):
     """For sigma from 0.001 to 0.05, the second difference at the transition is positive."""
-    noise = np.geomspace(1e-3, 0.05, 6)
-    expect_inequality(turned(statement), {sigma: noise, CURVATURE: bend_at_transition(noise)})
-    start = brentq(bend_at_transition, 0.05, 0.1, xtol=1e-5)
+    expect_relations(turned(statement), *along_transition(1e-3, 0.05, 6))
+
+    def bend(noise):
+        return value_of(statement.lhs, tanh_values(theory.critical_coupling(noise), noise))
+
+    start = brentq(bend, 0.05, 0.1, xtol=1e-5)
     note(f"The exponent bends down at the transition for sigma > {start:.3f}.", lower_end=start)
 
 
 @check("effective_coupling_peak", "numeric", rejects=FIXED_VARIANCE)
 def test_the_effective_coupling_rises_and_then_falls(statement):
-    """Differences give the derivative, which changes sign once for g from 0.1 to 1,000."""
-    expect_equation(statement, tanh_plane(), **DIFFERENCES)
+    """Differences give the derivative, which changes sign once for g from 0.1 to 1,000. The mean
+    slope falls throughout."""
+    expect_relations(statement, *over_the_plane(), **DIFFERENCES)
     noise = inputs()
-    rising = tanh_values(np.geomspace(0.1, 1000, 60)[:, None], noise)[sp.Derivative(a, g)] > 0
+    scan = tanh_values(np.geomspace(0.1, 1000, 60)[:, None], noise)
+    expect_inequality(sp.Lt(sp.Derivative(a / g, g), 0, evaluate=False), scan)
+    rising = scan[sp.Derivative(a, g)] > 0
     expect_true(rising[0].all(), "the effective coupling rises at first")
     changes = (rising[1:] != rising[:-1]).sum(axis=0)
     expect_close(changes, 1, tolerance=0, reason="a count", at={"sigma": noise})
 
 
-@cache
-def slowest_coupling(noise):
-    return brentq(
-        lambda coupling: tanh_values(coupling, noise)[sp.Derivative(tau_inf, g)],
-        0.5,
-        2000,
-        rtol=1e-8,
-    )
-
-
-@check(
-    "decay_time_peak",
-    "numeric",
-    rejects={
-        "a factor 2": in_part(0, scaled(2)),
-        "a peak below the transition": in_part(1, turned),
-    },
-)
+@check("decay_time_peak", "numeric")
 def test_the_decay_time_peaks_in_the_chaotic_regime(statement):
     """For sigma from 0.05 to 10 the peak lies above the transition, and gets lower as the input
     grows."""
-    expect_equation(statement[0], tanh_plane(), **DIFFERENCES)
-    noise = inputs()
-    peak, critical = (
-        np.array([slowest_coupling(one) for one in noise]),
-        theory.critical_coupling(noise),
-    )
-    expect_inequality(statement[1], {sigma: noise, g_tau: peak, g_c: critical})
+    expect_relations(statement[0], *over_the_plane(), **DIFFERENCES)
+    line = along_transition(0.05, 10, options.size(12, 48))[-1]
+    expect_inequality(statement[1], line)
+    noise, peak, critical = line[sigma], line[g_tau], line[g_c]
     height = theory.decay_time(peak, noise)
     expect_at_most(height[1:], height[:-1], reason="an inequality", at={"sigma": noise[1:]})
     note(

@@ -10,18 +10,20 @@ from scipy.optimize import brentq
 from drivennet.derivations import ledger
 from drivennet.derivations.chapters.claims.memory import a_c, a_nec, c_c, c_nec
 from drivennet.derivations.chapters.memory.results import AFTER
+from drivennet.derivations.language.algebra import equation, substituted
 from drivennet.derivations.language.means import SLOPE, Mean
-from drivennet.derivations.language.notation import M, a, c0, g, m, m_net, sigma, tau
+from drivennet.derivations.language.notation import M, a, c0, g, m, sigma, tau
 from drivennet.numerics import theory
-from drivennet.verification.checks.claims.shared import TWICE, expect_deficit, k
+from drivennet.verification.checks.claims.shared import TWICE, expect_deficit, surplus
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import (
-    expect_equation,
     expect_inequality,
     expect_less,
+    expect_relations,
 )
 from drivennet.verification.comparisons.symbolic import expect_equal
 from drivennet.verification.harness.checks import check, proof
-from drivennet.verification.harness.evidence import expect_true, note
+from drivennet.verification.harness.evidence import expect_relatively_close, expect_true, note
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import (
@@ -32,7 +34,7 @@ from drivennet.verification.harness.variants import (
     scaled,
 )
 from drivennet.verification.points.states import ACCURACY, BOUNDARIES
-from drivennet.verification.points.tanh_plane import DIFFERENCES, STEP, tanh_plane, tanh_values
+from drivennet.verification.points.tanh_plane import DIFFERENCES, over_the_plane, tanh_values
 
 
 @check(
@@ -59,18 +61,33 @@ def test_the_capacity_has_a_positive_deficit(statement):
     expect_deficit(statement, "memory_capacity", "variance_condition", "decay_time", 0)
 
 
+def averaged_bessel(order, argument):
+    """I_n(z) is the mean of exp(z cos x) cos(n x) over the angle x. Here the mean is over any two
+    angles, which is enough for a relation that is linear in it once its denominator is cleared."""
+    nodes = zip(sp.symbols("w_1 w_2", positive=True), sp.symbols("u_1 u_2", real=True), strict=True)
+    return sum(w * sp.chebyshevt(order, cosine) * sp.exp(argument * cosine) for w, cosine in nodes)
+
+
+@cache
+def with_curve(side, curve):
+    explicit = curve.rhs.subs(AFTER, 1).subs(g, a / Mean(SLOPE, c0))
+    model = equation(curve.lhs, explicit.replace(sp.besseli, averaged_bessel))
+    return substituted(side.replace(sp.besseli, averaged_bessel), model)
+
+
 @proof(
     "memory_falloff",
     rejects={"a first decay at the rate 1": in_part(0, right_side(lambda side: side + 1))},
 )
 def test_the_curve_starts_at_the_rate_two_and_grows_with_the_coupling(statement):
-    """The logarithmic slope starts at -2, and the derivative by a is a positive multiple of I1."""
-    rate, growth = (part.rhs for part in statement)
-    curve = ledger.statement("memory_curve").rhs.subs(AFTER, 1).subs(g, a / Mean(SLOPE, c0))
-    expect_equal(rate * curve, curve.diff(tau), "the slope")
+    """Both derivatives follow from the Bessel functions' integrals. The logarithmic slope starts
+    at -2, and the derivative by a is a positive multiple of I1."""
+    curve = ledger.statement("memory_curve")
+    for relation in statement:
+        expect_equal(*(with_curve(side, curve) for side in relation.args), "the derivative")
+    rate, gain = (part.rhs for part in statement)
     expect_equal(rate.subs(tau, 0), -2, "the first rate")
-    expect_equal(growth, curve.diff(a), "the derivative by a")
-    factor = (growth / sp.besseli(1, 2 * a * tau)).subs(tau, k)
+    factor = (gain / sp.besseli(1, 2 * a * tau)).subs(tau, surplus)
     expect_true(factor.is_positive, "the factor of I1 is positive")
 
 
@@ -82,10 +99,7 @@ def test_the_curve_starts_at_the_rate_two_and_grows_with_the_coupling(statement)
 )
 def test_the_share_of_the_curve_at_lag_four(statement):
     """Over the plane, the stated share is the ratio of the two curves at lag 4."""
-    plane = tanh_plane()
-    curves = {m(tau): theory.memory_curve, m_net(tau): theory.network_memory_curve}
-    values = {key: curve(4, plane[g], plane[sigma]) for key, curve in curves.items()}
-    expect_equation(statement, plane | values | {tau: 4}, **ACCURACY)
+    expect_relations(statement, *over_the_plane(4), **ACCURACY)
 
 
 @check("late_memory", "numeric", scope="tanh", shows="counterexample")
@@ -119,22 +133,23 @@ def crossing_lag(noise):
     return brentq(lead_of_transition, 1e-2, 1 + 2 / noise**2 + 3 / noise, (noise,), rtol=1e-12)
 
 
+@cache
+def crossings():
+    noise = np.geomspace(0.1, 2, options.size(8, 32))
+    early, late = (tanh_values(boundary(noise), noise) for boundary in BOUNDARIES)
+    lags = np.array([crossing_lag(one) for one in noise])
+    states = {a_nec: early[a], c_nec: early[c0], a_c: late[a], c_c: late[c0]}
+    return {sigma: noise, tau: lags} | states
+
+
 @check("memory_crossing", "numeric", rejects={"equal variances": replacing(c_nec, c_c)})
 def test_the_curves_cross_where_stated(statement):
     """For sigma from 0.1 to 2 the curves cross at a root of the equation, and the transition
     leads after it."""
-    noise = np.geomspace(0.1, 2, options.size(8, 32))
-    lags = np.array([crossing_lag(one) for one in noise])
-    early, late = (tanh_values(boundary(noise), noise) for boundary in BOUNDARIES)
-    values = {
-        sigma: noise,
-        tau: lags,
-        a_nec: early[a],
-        c_nec: early[c0],
-        a_c: late[a],
-        c_c: late[c0],
-    }
-    expect_equation(sp.Eq(statement.lhs / statement.rhs, 1), values, **ACCURACY)
+    values = crossings()
+    noise, lags = values[sigma], values[tau]
+    sides = (value_of(side, values) for side in statement.args)
+    expect_relatively_close(*sides, **ACCURACY, at={"sigma": noise})
     expect_less(lead_of_transition(lags / 2, noise), 0, sigma=noise)
     expect_less(0, lead_of_transition(2 * lags, noise), sigma=noise)
     note(
@@ -168,19 +183,13 @@ def test_the_crossing_is_at_lag_five_for_one_input_only():
 
 def gain_at_lag(lag, coupling, noise):
     """The derivative of the logarithm of the memory curve by g, from differences."""
-    below, above = (
-        theory.memory_curve(lag, coupling * (1 + step), noise) for step in (-STEP, STEP)
-    )
-    return np.log(above / below) / (2 * STEP * coupling)
+    return (tanh_values(coupling, noise) | {tau: lag})[sp.Derivative(sp.log(m(tau)), g)]
 
 
 @check("lag_peaks", "numeric", rejects=FIXED_VARIANCE)
 def test_the_best_coupling_rises_with_the_lag(statement):
     """Differences give the derivative over the plane, and the best coupling rises with the lag."""
-    plane = tanh_plane()
-    for lag in (0.5, 8):
-        values = {tau: lag, statement.lhs: gain_at_lag(lag, plane[g], plane[sigma])}
-        expect_equation(statement, plane | values, **DIFFERENCES)
+    expect_relations(statement, *over_the_plane(0.5), *over_the_plane(8), **DIFFERENCES)
     lags = np.geomspace(1, 64, 7)
     for noise in (0.1, 0.7, 3):
         coupling = np.linspace(0.1, 3, 600) * theory.critical_coupling(noise)

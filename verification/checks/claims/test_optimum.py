@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from drivennet.derivations import ledger
 from drivennet.derivations.chapters.claims.optimum import g_opt, omega
-from drivennet.derivations.language.notation import M, g, g_c, g_nec, sigma, tau_inf
+from drivennet.derivations.language.notation import M, M_net, g, g_c, g_nec, sigma, tau_inf
 from drivennet.numerics import theory
 from drivennet.numerics.certified.branch import CertifiedBranch
 from drivennet.numerics.precise.arithmetic import exact
@@ -18,9 +18,9 @@ from drivennet.verification.checks.memory.shared import readout_memory, sparse_l
 from drivennet.verification.comparisons.certified import ends, interval, proving
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import (
-    expect_equation,
     expect_inequality,
     expect_less,
+    expect_relations,
 )
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import (
@@ -38,6 +38,7 @@ from drivennet.verification.harness.variants import (
     scaled,
     turned,
 )
+from drivennet.verification.oracles.plain_branch import tanh_branch
 from drivennet.verification.oracles.readout_law import (
     equivalent_network,
     predicted_memory,
@@ -46,9 +47,9 @@ from drivennet.verification.oracles.readout_law import (
 from drivennet.verification.points.states import ACCURACY, BOUNDARIES
 from drivennet.verification.points.tanh_plane import (
     DIFFERENCES,
-    STEP,
+    along_transition,
     inputs,
-    tanh_plane,
+    over_the_plane,
     tanh_values,
 )
 from drivennet.verification.witness import designs
@@ -97,29 +98,24 @@ def window_ends():
 
 
 def landmarks(noise):
-    return {
-        sigma: noise,
-        g_nec: BOUNDARIES[0](noise),
-        g_opt: theory.optimal_coupling(noise),
-        g_c: BOUNDARIES[1](noise),
-    }
+    """The state at the peak."""
+    peak = theory.optimal_coupling(noise)
+    return tanh_values(peak, noise) | {g_opt: peak}
 
 
-@check(
-    "memory_peak",
-    "numeric",
-    rejects=FIXED_VARIANCE | {"a peak beyond the transition": in_part(2, turned)},
-)
+@cache
+def inside_window():
+    lower, upper = window_ends()
+    return landmarks(np.geomspace(1.001 * lower, 0.999 * upper, options.size(12, 60)))
+
+
+@check("memory_peak", "numeric", rejects=FIXED_VARIANCE)
 def test_the_peak_is_expansive_inside_the_window(statement):
     """The stated derivative vanishes at the peak, which lies between the boundaries throughout
     the window."""
-    slope, *order = statement
-    expect_equation(slope, tanh_plane(), **DIFFERENCES)
-    lower, upper = window_ends()
-    inside = landmarks(np.geomspace(1.001 * lower, 0.999 * upper, options.size(12, 60)))
-    expect_close(value_of(slope.rhs, tanh_values(inside[g_opt], inside[sigma])), 0, **DIFFERENCES)
-    for relation in order:
-        expect_inequality(relation, inside)
+    expect_relations(statement, inside_window(), **DIFFERENCES)
+    expect_close(value_of(statement[0].rhs, inside_window()), 0, **DIFFERENCES)
+    expect_relations(statement[0], *over_the_plane(), **DIFFERENCES)
 
 
 @check("memory_peak", "numeric", shows="counterexample")
@@ -134,17 +130,10 @@ def test_the_peak_leaves_the_expansive_regime_on_both_sides(statement):
     rising = np.diff(theory.network_memory_capacity(scan, curves[sigma]), axis=0) > 0
     expect_true(rising[:100].all() and not rising[100:].any(), "the capacity has one peak")
     weak, strong = landmarks(0.1), landmarks(3)
-    kept = [
-        theory.network_memory_capacity(one[edge], one[sigma])
-        / theory.network_memory_capacity(one[g_opt], one[sigma])
-        for one, edge in [(weak, g_nec), (strong, g_c)]
-    ]
     note(
         f"The peak is in the expansive regime for {lower:.4f} < sigma < {upper:.4f}. At sigma = "
         f"0.1 it is at g = {weak[g_opt]:.3f}, below local instability at {weak[g_nec]:.3f}. At "
-        f"sigma = 3 it is at g = {strong[g_opt]:.3f}, beyond the transition at {strong[g_c]:.3f}. "
-        f"The peak is broad: in these two cases the nearest expansive state has {kept[0]:.1%} and "
-        f"{kept[1]:.1%} of its height.",
+        f"sigma = 3 it is at g = {strong[g_opt]:.3f}, beyond the transition at {strong[g_c]:.3f}.",
         lower_end=lower,
         upper_end=upper,
         sigma=curves[sigma],
@@ -152,6 +141,20 @@ def test_the_peak_leaves_the_expansive_regime_on_both_sides(statement):
         optimum=curves[g_opt],
         transition=curves[g_c],
     )
+
+
+@check("memory_peak", "numeric")
+def test_little_is_lost_at_the_counterexamples():
+    """The nearest expansive state keeps 97.6% of the peak at sigma = 0.1, and 99.2% at 3."""
+    kept, plain = [], []
+    for noise, edge in [(0.1, g_nec), (3, g_c)]:
+        peak, branch = landmarks(noise), tanh_branch(noise, largest=10 * noise**2 + 1)
+        kept.append(theory.network_memory_capacity(peak[edge], noise) / peak[M_net])
+        nearest = branch.instability() if edge == g_nec else branch.transition()
+        plain.append(branch.network_memory(nearest) / branch.network_memory(branch.memory_peak()))
+    expect_close(kept, plain, **ACCURACY)
+    expect_close(kept, [0.976, 0.992], tolerance=5e-4, reason="half a unit in the last digit given")
+    note(f"The shares are {kept[0]:.2%} and {kept[1]:.2%}.", kept=kept)
 
 
 @check("memory_peak", "numeric")
@@ -180,7 +183,7 @@ def share_at(coupling, noise):
 def test_the_share_depends_on_the_decay_time_alone(statement):
     """The stated share is the ratio of the capacities; at the peak it is 40% to 60% for sigma
     from 1 to 100."""
-    expect_equation(statement, tanh_plane(), **ACCURACY)
+    expect_relations(statement, *over_the_plane(), **ACCURACY)
     noise = np.geomspace(1, 100, 9)
     share = share_at(theory.optimal_coupling(noise), noise)
     expect_close(
@@ -207,15 +210,10 @@ def test_the_share_is_far_from_one_half_elsewhere():
     )
 
 
-@check(
-    "capacity_decline",
-    "numeric",
-    rejects=FIXED_VARIANCE | {"a rising capacity": in_part(1, turned)},
-)
+@check("capacity_decline", "numeric", rejects=FIXED_VARIANCE)
 def test_the_capacity_falls_over_the_plane(statement):
     """Over the plane, differences of the capacity give the stated slope, which is negative."""
-    expect_equation(statement[0], tanh_plane(), **DIFFERENCES)
-    expect_inequality(statement[1], tanh_plane())
+    expect_relations(statement, *over_the_plane(), **DIFFERENCES)
 
 
 @check("capacity_decline", "numeric")
@@ -249,20 +247,14 @@ def test_the_fall_is_steepest_above_the_transition():
     )
 
 
-@check("capacity_contours", "numeric", rejects={"a factor 2": scaled(2)})
+@check("capacity_contours", "numeric")
 def test_the_contours_are_nearly_parallel_to_the_transition(statement):
     """Along the transition the capacity is as stated, and its contours cross at less than 5
     degrees."""
-    noise = inputs()
-    values = tanh_values(theory.critical_coupling(noise), noise)
-    expect_equation(statement, values, **ACCURACY)
-    nearby, width = np.outer([1 - STEP, 1 + STEP], noise), 2 * STEP * noise
-    boundary = np.diff(theory.critical_coupling(nearby), axis=0)[0] / width
-    contour = (
-        -np.diff(theory.memory_capacity(values[g], nearby), axis=0)[0]
-        / width
-        / values[sp.Derivative(M, g)]
-    )
+    first, values = along_transition(0.05, 10, options.size(12, 48))
+    expect_relations(statement, first, values, **ACCURACY)
+    noise, boundary = values[sigma], values[sp.Derivative(g_c, sigma)]
+    contour = -values[sp.Derivative(M, sigma)] / values[sp.Derivative(M, g)]
     angle = np.degrees(np.arctan(boundary) - np.arctan(contour))
     expect_close(
         angle,
@@ -291,6 +283,17 @@ def inverted_directly(fraction):
         inverse = linalg.inv(network.covariance[block])
         memory += [(inverse * signal[block]).sum() for signal in signals]
     return memory
+
+
+@check("readout_size", "numeric", scope="tanh")
+def test_all_units_need_no_ridge(statement):
+    """With all units the sums give what inverting the covariance does, to rounding."""
+    expect_relatively_close(
+        ridge_memory(statement, *POINT, [1.0], LAGS)[0],
+        inverted_directly(1.0),
+        tolerance=1e-10,
+        reason="rounding, in a matrix whose condition number is below 1,000",
+    )
 
 
 @check(
