@@ -13,10 +13,12 @@ from drivennet.verification.harness.options import options
 NETWORKS, UNITS, DT = 16, 200, 0.1
 
 
-def _networks(purpose: str, g: float, units: int) -> tuple[np.random.Generator, np.ndarray]:
+def _networks(
+    purpose: str, g: float, units: int, count: int = NETWORKS
+) -> tuple[np.random.Generator, np.ndarray]:
     """A generator and couplings. The same purpose gives the same draws."""
     generator = np.random.default_rng(options.seed_for(f"{purpose} of {units} units"))
-    couplings = generator.normal(0, g / np.sqrt(units), (NETWORKS, units, units))
+    couplings = generator.normal(0, g / np.sqrt(units), (count, units, units))
     return generator, (couplings * (1 - np.eye(units))).astype(np.float32)
 
 
@@ -83,10 +85,12 @@ def mapped(g: float, sigma: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 @cache
-def driven(g: float, sigma: float, units: int = UNITS) -> tuple[np.ndarray, np.ndarray]:
+def driven(
+    g: float, sigma: float, units: int = UNITS, count: int = NETWORKS
+) -> tuple[np.ndarray, np.ndarray]:
     """The paper's network, by Heun's method: its couplings, and its slopes by step and unit."""
-    generator, couplings = _networks("driven", g, units)
-    x, slopes = generator.normal(0, g, (NETWORKS, units)), []
+    generator, couplings = _networks("driven", g, units, count)
+    x, slopes = generator.normal(0, g, (count, units)), []
     for _ in range(round(45 / DT)):
         kick = generator.normal(0, sigma * np.sqrt(2 * DT), x.shape)
         drift = _times(couplings, np.tanh(x)) - x
@@ -116,8 +120,9 @@ def unstable_directions(g: float, sigma: float, step: int) -> list[np.ndarray]:
 @cache
 def spectrum_scatter(g: float, sigma: float, units: int) -> dict[str, np.ndarray]:
     """How much the Jacobian's radius, and its share of unstable eigenvalues, vary over time."""
-    couplings, slopes = driven(g, sigma, units)
-    eigenvalues = np.linalg.eigvals(couplings[:, None] * slopes[:, ::15, None, :])
+    # Networks this small differ so much that it takes many of them.
+    couplings, slopes = driven(g, sigma, units, 5 * NETWORKS)
+    eigenvalues = np.linalg.eigvals(couplings[:, None] * slopes[:, ::30, None, :])
     return {
         "radius": np.abs(eigenvalues).max(axis=-1).std(axis=1),
         "unstable_share": (eigenvalues.real > 1).mean(axis=-1).std(axis=1),

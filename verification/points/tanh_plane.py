@@ -127,13 +127,18 @@ def tanh_plane() -> TanhValues:
     return tanh_values(ratios * jitter * theory.critical_coupling(sigma), sigma)
 
 
+def _at_lags(place: TanhValues, lags: tuple[float, ...]) -> TanhValues:
+    grid = np.broadcast_arrays(place[n.g][..., None], place[n.sigma][..., None], lags)
+    return TanhValues(zip((n.g, n.sigma, n.tau), grid, strict=True))
+
+
 @cache
-def over_the_plane(lag: float | None = None) -> tuple[TanhValues, ...]:
+def over_the_plane(*lags: float) -> tuple[TanhValues, ...]:
     """One point, then the corners, then the plane, so that a wrong relation fails cheaply."""
     plane = tanh_plane()
     corners = (plane[one][np.ix_([0, -1], [0, -1])] for one in (n.g, n.sigma))
     places = tanh_values(1.7, 0.6), tanh_values(*corners), plane
-    return places if lag is None else tuple(place | {n.tau: lag} for place in places)
+    return tuple(_at_lags(place, lags) for place in places) if lags else places
 
 
 @cache

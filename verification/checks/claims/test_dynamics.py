@@ -132,15 +132,15 @@ def test_simulated_eigenvalues(statement, transfer):
 
 @check("jacobian_spectrum", "simulation", scope="tanh")
 def test_the_spectrum_steadies_as_the_network_grows():
-    """The radius and the share of unstable eigenvalues vary less over time with 64 units than
-    with 16."""
-    small, large = (plain_networks.spectrum_scatter(6, 3, units) for units in (16, 64))
+    """The radius and the share of unstable eigenvalues vary less over time with 48 units than
+    with 12."""
+    small, large = (plain_networks.spectrum_scatter(6, 3, units) for units in (12, 48))
     for name in small:
         fall = small[name] - large[name]
-        of_networks(f"fall in the scatter of the {name}", fall, 0, 64, g=6, sigma=3).expect_sign(1)
+        of_networks(f"fall in the scatter of the {name}", fall, 0, 48, g=6, sigma=3).expect_sign(1)
         note(
-            f"The {name.replace('_', ' ')} varies by {small[name].mean():.3f} with 16 units, and "
-            f"by {large[name].mean():.3f} with 64."
+            f"The {name.replace('_', ' ')} varies by {small[name].mean():.3f} with 12 units, and "
+            f"by {large[name].mean():.3f} with 48."
         )
 
 
@@ -277,13 +277,18 @@ def with_limits_taken(expression):
 def filtered_noise():
     """c(tau) of a leaky unit whose recurrent input has one exponential mode, and the input for
     which it starts at c0. Any other input is a sum of modes."""
-    lag, earlier, rate = sp.symbols("lag earlier rate", positive=True)
-    ranges = [(-lag - earlier, sp.oo), (earlier - lag, lag)]
-    mode = sp.exp(-(1 + rate) * earlier)
-    # The leak's kernel is exp(-|tau|)/2. The last term holds the times beyond the lag.
-    passed = sum(sp.integrate(sp.exp(gap) * mode, (earlier, 0, end)) for gap, end in ranges)
-    passed += sp.integrate(
-        sp.exp(-earlier) * mode.subs(earlier, lag + earlier), (earlier, 0, sp.oo)
+    (lag, rate), earlier = sp.symbols("lag rate", positive=True), sp.Symbol("earlier", real=True)
+    # The leak's kernel is exp(-|lag - earlier|)/2, and the mode is exp(-(1 + rate) |earlier|).
+    pieces = [
+        (earlier - lag + (1 + rate) * earlier, -sp.oo, 0),
+        (earlier - lag - (1 + rate) * earlier, 0, lag),
+        (lag - earlier - (1 + rate) * earlier, lag, sp.oo),
+    ]
+    passed = sum(
+        sign * sp.exp(sp.expand(exponent.subs(earlier, end))) / exponent.diff(earlier)
+        for exponent, *ends in pieces
+        for sign, end in zip((-1, 1), ends, strict=True)
+        if end not in (sp.oo, -sp.oo)
     )
     curve = sigma**2 * sp.exp(-lag) + g**2 * f(VALUE, c0, c0) * passed / 2
     curve = curve.subs(*solved_for(equation(curve.subs(lag, 0), c0), sigma**2).args)

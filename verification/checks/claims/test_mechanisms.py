@@ -19,7 +19,6 @@ from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_true, note
 from drivennet.verification.harness.variants import MEAN_SLOPE, in_part, right_side, scaled
 from drivennet.verification.oracles import plain_networks
-from drivennet.verification.oracles.exponential_means import k
 from drivennet.verification.oracles.plain_networks import DT, UNITS
 from drivennet.verification.points.states import ACCURACY
 from drivennet.verification.points.tanh_plane import inputs, over_the_plane, tanh_values
@@ -41,11 +40,9 @@ def expect_in_networks(relation, values, name, **at):
 @cache
 def cumulants_of_spikes(source):
     """The cumulant generating function of the input that arrives in unit time, for large N."""
-    weight = sp.Symbol("J", real=True)
-    density = sp.exp(-(weight**2) / 2) / sp.sqrt(2 * sp.pi)
-    # The exponent of a Poisson count is r (exp(k J) - 1), and the N - 1 senders add theirs.
-    jump = sp.integrate(sp.exp(k * weight) * density, (weight, -sp.oo, sp.oo))
-    return sp.limit((N - 1) * rate * (jump.subs(k, source * g / sp.sqrt(N)) - 1), N, sp.oo)
+    # A Poisson count contributes r (<exp(source J)> - 1), and the N - 1 senders add theirs.
+    jump = sp.exp((source * g) ** 2 / (2 * N))
+    return sp.limit((N - 1) * rate * (jump - 1), N, sp.oo)
 
 
 @proof("spiking_noise", rejects={"a lost factor 2": scaled(2)})
@@ -74,8 +71,7 @@ def test_a_spiking_network_has_the_autocorrelation_of_a_driven_one(statement):
 @check("input_effects", "numeric")
 def test_input_lowers_the_radius_and_the_relative_autocorrelation(statement):
     """Both fall with the input over the plane, at the lags 0.1, 1 and 4."""
-    for lag in LAGS:
-        expect_relations(statement, *over_the_plane(lag))
+    expect_relations(statement, *over_the_plane(*LAGS))
 
 
 @check("static_input", "simulation", rejects=MEAN_SLOPE)
@@ -111,8 +107,7 @@ def test_input_lowers_the_overlap_at_every_lag(statement):
     """The overlap is the shape of the well and has this limit. It falls with the input over the
     plane, at the lags 0.1, 1 and 4."""
     expect_relations(statement, *over_the_plane(1)[:2], **ACCURACY)
-    for lag in LAGS:
-        expect_relations(statement[2], *over_the_plane(lag))
+    expect_relations(statement[2], *over_the_plane(*LAGS))
 
 
 @excuses("jacobian_turning")
@@ -177,8 +172,7 @@ def test_simulated_maps_have_this_exponent(statement):
 @check("signal_decay", "numeric")
 def test_the_memory_curve_only_falls(statement):
     """The curve falls over the plane, at lags from 0.01 to 30."""
-    for lag in (0.01, *LAGS, 30):
-        expect_relations(statement, *over_the_plane(lag))
+    expect_relations(statement, *over_the_plane(0.01, *LAGS, 30))
 
 
 @excuses("signal_decay")

@@ -189,7 +189,7 @@ def gain_at_lag(lag, coupling, noise):
 @check("lag_peaks", "numeric", rejects=FIXED_VARIANCE)
 def test_the_best_coupling_rises_with_the_lag(statement):
     """Differences give the derivative over the plane, and the best coupling rises with the lag."""
-    expect_relations(statement, *over_the_plane(0.5), *over_the_plane(8), **DIFFERENCES)
+    expect_relations(statement, *over_the_plane(0.5, 8), **DIFFERENCES)
     lags = np.geomspace(1, 64, 7)
     for noise in (0.1, 0.7, 3):
         coupling = np.linspace(0.1, 3, 600) * theory.critical_coupling(noise)
