@@ -126,8 +126,8 @@ def jacobian_turning(work: Worksheet, quantum_potential: sp.Eq) -> sp.Tuple:
     "In discrete time, local instability is chaos",
     scope="tanh",
     conditions=(
-        "The network is the map $x \\leftarrow J\\phi(x) + \\xi$, with no leak and a new input "
-        "at each step. $c_0$ is the variance of that map.",
+        "The network is the map $x(t + 1) = J\\phi(x(t)) + \\xi(t)$, with no leak and a new "
+        "input at each step. $c_0$ is the variance of that map.",
     ),
     rests_on=("local_instability",),
 )

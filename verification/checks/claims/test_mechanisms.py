@@ -23,7 +23,8 @@ from drivennet.verification.oracles.plain_networks import DT, UNITS
 from drivennet.verification.points.states import ACCURACY
 from drivennet.verification.points.tanh_plane import inputs, over_the_plane, tanh_values
 
-# The bias of the plain networks, at most, is this over N. It is measured on the seeds 100 to 105.
+# For their finite size. On the seeds 100 to 105 the largest bias of a compared value was 3.4/N, in
+# the chaotic map's exponent; at twice the size it was 3.9/N.
 ALLOWANCE = 5 / UNITS
 LAGS = (0.1, 1, 4)
 # Two inputs at one coupling. Their radii differ by 3%, so the spectra are nearly the same.
