@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
+
+from drivennet.verification.harness.readable import digits_to_tell_apart, readable, repeatable
 
 Point = Mapping[str, Any]
 
@@ -33,12 +36,13 @@ class Evidence:
     tolerance: float | None = None
     reason: str | None = None
     at: str | None = None
+    tables: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     measured: dict[str, Any] = field(default_factory=dict)
 
-    def add(self, error: float, tolerance: float, reason: str, at: str) -> None:
+    def add(self, error: float, tolerance: float, reason: str, at: Callable[[], str]) -> None:
         if share(error, tolerance) >= share(self.error, self.tolerance):
-            self.error, self.tolerance, self.reason, self.at = error, tolerance, reason, at
+            self.error, self.tolerance, self.reason, self.at = error, tolerance, reason, at()
 
 
 def share(error: float | None, tolerance: float | None) -> float:
@@ -63,11 +67,16 @@ def collecting() -> Iterator[Evidence]:
         _CURRENT.reset(token)
 
 
-def _describe(at: Point | None, index: tuple[int, ...] = (), shape: tuple[int, ...] = ()) -> str:
+def _describe(
+    at: Point | None,
+    index: tuple[int, ...] = (),
+    shape: tuple[int, ...] = (),
+    written: Callable[[Any], str] = repeatable,
+) -> str:
     def pick(value: Any) -> Any:
         return np.asarray(value)[index] if shape and np.shape(value) == shape else value
 
-    return ", ".join(f"{name} = {pick(value)}" for name, value in (at or {}).items())
+    return ", ".join(f"{name} = {written(pick(value))}" for name, value in (at or {}).items())
 
 
 def _judge(
@@ -81,15 +90,18 @@ def _judge(
     values, references, tolerances = np.broadcast_arrays(*map(np.asarray, operands))
     for index in np.ndindex(values.shape):
         value, reference, tolerance = values[index], references[index], tolerances[index]
-        where = _describe(at, index, values.shape)
+        describe = partial(_describe, at, index, values.shape)
         if not 0 <= tolerance < math.inf:
-            raise Undecided(f"the tolerance is {tolerance} at {where}")
+            raise Undecided(f"the tolerance is {readable(tolerance)} at {describe()}")
         error = 0 if value == reference else deviation(value, reference)
         evidence.comparisons += 1
-        evidence.add(float(error), float(tolerance), reason, where)
+        evidence.add(float(error), float(tolerance), reason, partial(describe, readable))
         if not error <= tolerance:
+            digits = digits_to_tell_apart(value, reference)
+            where = describe(partial(repeatable, digits=digits))
             raise Mismatch(
-                f"{f'at {where}: ' if where else ''}got {value}, {wording} {reference}; the error "
+                f"{f'at {where}: ' if where else ''}got {readable(value, digits)}, "
+                f"{wording} {readable(reference, digits)}; the error "
                 f"{float(error):.3g} exceeds the tolerance {float(tolerance):.3g} ({reason})"
             )
 
@@ -122,16 +134,19 @@ def expect_at_most(
 
 def expect_true(condition: Any, claim: str, at: Point | None = None) -> None:
     """Require a condition that needs no tolerance. An unresolved relation is undecided."""
-    where = f" at {_describe(at)}" if at else ""
+
+    def where() -> str:
+        return f" at {_describe(at)}" if at else ""
+
     try:
         if condition is None:
             raise TypeError("SymPy answers None when it cannot tell")
         holds = bool(condition)
     except TypeError:
-        raise Undecided(f"could not decide{where} whether {claim}: {condition}") from None
+        raise Undecided(f"could not decide{where()} whether {claim}: {condition}") from None
     _CURRENT.get().comparisons += 1
     if not holds:
-        raise Mismatch(f"it is false{where} that {claim}")
+        raise Mismatch(f"it is false{where()} that {claim}")
 
 
 def expect_rejected(comparison: Callable[[], object], what: str) -> None:
@@ -146,8 +161,39 @@ def expect_rejected(comparison: Callable[[], object], what: str) -> None:
         raise Mismatch(f"the check accepted {what}")
 
 
+def _cell(entry: Any) -> str | float | None:
+    if isinstance(entry, str):
+        return str(entry)
+    return float(entry) if math.isfinite(entry) else None
+
+
+def tabulate(
+    quantity: str, source: str, at: Point, *, is_bound: bool = False, **columns: Any
+) -> None:
+    """Put comparisons with a simulation into the report, as rows of a table.
+
+    The columns are ``simulated``, ``stderr``, ``expected`` and ``tolerance``. Rows of one quantity
+    from one ``source``, such as "24 networks", share a table.
+    """
+    heading = {"quantity": quantity, "source": source, "is_bound": is_bound, "at": list(at)}
+    tables = _CURRENT.get().tables
+    table = next((table for table in tables if heading.items() <= table.items()), None)
+    if table is None:
+        tables.append(table := {**heading, "rows": []})
+    for entries in np.broadcast(*at.values(), *columns.values()):
+        cells = [_cell(entry) for entry in entries]
+        row = {"at": cells[: len(at)], **dict(zip(columns, cells[len(at) :], strict=True))}
+        if row not in table["rows"]:
+            table["rows"].append(row)
+
+
 def note(text: str, **measured: Any) -> None:
     """Put a sentence, and the figures in it as JSON values, into the report."""
-    evidence = _CURRENT.get()
-    evidence.notes.append(text)
-    evidence.measured.update({name: np.asarray(value).tolist() for name, value in measured.items()})
+    _CURRENT.get().notes.append(text)
+    record(**measured)
+
+
+def record(**measured: Any) -> None:
+    """Put figures into the report. A name keeps the last value that it was given."""
+    values = {name: np.asarray(value).tolist() for name, value in measured.items()}
+    _CURRENT.get().measured.update(values)

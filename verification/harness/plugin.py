@@ -221,5 +221,6 @@ def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dic
         "comparisons": evidence.comparisons,
         "notes": evidence.notes,
         "measured": evidence.measured,
+        "tables": evidence.tables,
         "message": message,
     }

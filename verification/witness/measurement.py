@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true, note
+from drivennet.verification.harness.evidence import (
+    expect_at_most,
+    expect_close,
+    expect_true,
+    record,
+    tabulate,
+)
 from drivennet.verification.witness.allowances import allowance_for
 from drivennet.verification.witness.experiment import Experiment
 from drivennet.verification.witness.laboratory import laboratory
 
 # The chance that scatter alone fails one comparison. An audit makes some hundreds.
 FALSE_ALARM = 1e-5
-_MOST_LISTED = 6
 
 
 def student_multiple(degrees_of_freedom: float) -> float:
@@ -71,33 +76,23 @@ class Measurement:
         """Require agreement, and put both sides into the report."""
         self._compare(expect_close, predicted, abs(self.mean - predicted))
         figures = self.at | {"simulated": self.mean, "stderr": self.stderr, "theory": predicted}
-        note(
-            self._summary(np.broadcast_to(predicted, self.mean.shape)),
-            **{f"{self.name}_{label}": value for label, value in figures.items()},
-        )
-
-    def _summary(self, predicted: np.ndarray) -> str:
-        """Every comparison in words, or of many the worst."""
-        indices = list(np.ndindex(predicted.shape))
-        shares = abs(self.mean - predicted) / self.tolerance
-        is_long = len(indices) > _MOST_LISTED
-        cases = [
-            f"{self.mean[index]:z.4f} +- {self.stderr[index]:.4f} "
-            f"against {predicted[index]:z.4f} at "
-            + ", ".join(f"{name} = {at[index]:g}" for name, at in self.at.items() if name != "N")
-            for index in ([max(indices, key=shares.__getitem__)] if is_long else indices)
-        ]
-        return (
-            f"Simulation against theory, {self.name.replace('_', ' ')} of {len(self.values)} "
-            f"networks of {self.at['N'].max():,} units with phi = {self.transfer}"
-            f"{f' (the worst of {len(indices)} points)' if is_long else ''}: {'; '.join(cases)}."
-        )
+        record(**{f"{self.name}_{label}": value for label, value in figures.items()})
 
     def expect_at_most(self, bound: Any) -> None:
         self._compare(expect_at_most, bound, self.mean - bound)
 
     def _compare(self, comparison: Callable[..., None], other: Any, errors: np.ndarray) -> None:
         """Go through the points worst first, so that a failure names the clearest case."""
+        tabulate(
+            self.name.replace("_", " ").replace("lyapunov", "Lyapunov").replace("jacob", "Jacob"),
+            f"{len(self.values)} networks with phi = {self.transfer}",
+            self.at,
+            is_bound=comparison is expect_at_most,
+            simulated=self.mean,
+            stderr=self.stderr,
+            expected=other,
+            tolerance=self.tolerance,
+        )
         order = np.argsort(errors / self.tolerance, axis=None)[::-1]
 
         def ordered(values: Any) -> np.ndarray:

@@ -26,7 +26,24 @@ def test_scatter_alone_exceeds_the_tolerance_as_often_as_stated():
 def test_the_report_names_the_function_and_both_sides():
     with collecting() as evidence:
         measurement([[1.0], [1.5]]).expect([1.2])
-    assert "phi = tanh(x): 1.2500 +- 0.2500 against 1.2000 at g = 0" in evidence.notes[0]
+    (table,) = evidence.tables
+    assert (table["source"], table["at"]) == ("2 networks with phi = tanh(x)", ["g", "N"])
+    # Student's law for one degree of freedom is Cauchy's.
+    tolerance = pytest.approx(0.25 / np.tan(np.pi * 1e-5 / 2))
+    figures = {"simulated": 1.25, "stderr": 0.25, "expected": 1.2, "tolerance": tolerance}
+    assert table["rows"] == [{"at": [0, 100], **figures}]
+    assert evidence.measured["x_theory"] == [1.2]
+
+
+def test_a_table_keeps_every_comparison_also_one_that_fails():
+    exact = measurement([[1], [1]], allowance=0.1)
+    with collecting() as evidence:
+        exact.expect(1.05)
+        exact.expect_at_most(3)
+        with pytest.raises(Mismatch):
+            exact.expect(np.inf)
+    found = [(t["is_bound"], [row["expected"] for row in t["rows"]]) for t in evidence.tables]
+    assert found == [(False, [1.05, None]), (True, [3])]
 
 
 def test_a_mismatch_names_the_clearest_point():
