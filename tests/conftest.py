@@ -62,6 +62,32 @@ def fail():
 
 
 @pytest.fixture
+def evidenced():
+    def give_evidence(report, step_id, words=None):
+        """A basis, alterations and a table, with ``words`` wherever they can hold text."""
+        row = next(row for row in report["steps"] if row["id"] == step_id)
+        cases = {"excused": [{"alteration": words, "reason": words}], "survivors": [words]}
+        counts = {"tried": 31, "survived": 1, "equivalent": 2}
+        row.update(status="proved", basis="lattice", alterations=counts | cases)
+        fields = ("at", "simulated", "stderr", "expected", "tolerance")
+        rows = [
+            ([1.07, 1, 2000], -0.39801, 0.00131, -0.39542, 0.0131),
+            ([words or 12.5, 1, 2000], 11.5234, 0.25, 10, 2),
+        ]
+        table = {
+            "quantity": words or "exponent",
+            "source": words or "24 networks with phi = tanh(x)",
+            "is_bound": False,
+            "at": [words or "g", "sigma", "N"],
+            "rows": [dict(zip(fields, each, strict=True)) for each in rows],
+        }
+        row["checks"][0]["tables"] = [table]
+        return row
+
+    return give_evidence
+
+
+@pytest.fixture
 def out(tmp_path, monkeypatch):
     """The path of a sweep, alone in its folder, with a rescue folder of its own."""
     for folder in ("results", "cache"):

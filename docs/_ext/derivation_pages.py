@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 import markup
+from evidence_sections import HOW_TO_READ, evidence, plots
 from introductions import INTRODUCTIONS
 from markup import block, formula, prose, step_link, text
 
@@ -13,8 +14,6 @@ from drivennet._evidence import Row
 from drivennet.derivations import ledger
 from drivennet.derivations.step import Step
 from drivennet.verification.harness.report import FAILING, SOFTWARE_FAULT
-
-_KINDS = {"certified": "interval arithmetic", "mutation": "wrong variant"}
 
 
 def rows_by_id(report: Row) -> dict[str, Row]:
@@ -26,37 +25,25 @@ def chapters() -> dict[str, str]:
     return {chapter: title for chapter, title in ledger.CHAPTERS.items() if chapter in used}
 
 
+def badge(row: Row) -> str:
+    return markup.status(row["status"], row.get("basis"))
+
+
+def kinds_of_status(report: Row) -> dict[tuple[str, str | None], int]:
+    """How many steps have each status, with a proof's basis where the report gives it."""
+    counts = Counter((row["status"], row.get("basis")) for row in report["steps"])
+    kinds = []
+    for name in _evidence.STATUS_MEANINGS:
+        given = [basis for status, basis in counts if status == name]
+        known = _evidence.BASIS_MEANINGS if any(given) else [None]
+        kinds += [(name, basis) for basis in [*known, *given]]
+    return {kind: counts[kind] for kind in kinds}
+
+
 def byline(step: Step, row: Row) -> str:
     numbers = _evidence.equation_numbers(step.equations)
-    parts = (markup.status(row["status"]), numbers and f"the paper's {numbers}", f"`{step.id}`")
+    parts = (badge(row), numbers and f"the paper's {numbers}", f"`{step.id}`")
     return " · ".join(filter(None, parts))
-
-
-def _check_item(check: Row) -> str:
-    outcome = "" if check["outcome"] == "passed" else f"{markup.status(check['outcome'])} "
-    kind = text(_KINDS.get(check["kind"], check["kind"]).capitalize())
-    details = _evidence.check_details(check)
-    lines = [f"- {outcome}**{kind}.** {text(check['name'])}.", *map(text, details)]
-    return "\\\n  ".join(lines)
-
-
-def evidence(row: Row) -> str:
-    """Every check, folded away in HTML unless the step fails."""
-    checks = row["checks"]
-    if not checks:
-        return ""
-    counts = Counter(str(check["kind"]) for check in checks)
-    known = ("symbolic", "certified", "numeric", "simulation")
-    tally = [f"{counts[kind]} {kind}" for kind in known if counts[kind]]
-    if variants := counts["mutation"]:
-        tally.append(f"{variants} wrong variant{'s' * (variants > 1)}")
-    state = " open" if row["status"] in FAILING else ""
-    opening = f"<details{state}><summary>Evidence: {', '.join(tally)}</summary>"
-    caught = [c for c in checks if c["kind"] == "mutation" and c["outcome"] == "passed"]
-    items = [_check_item(check) for check in checks if check not in caught]
-    if names := dict.fromkeys(f"{text(check['name'])}." for check in caught):
-        items.append(f"- **Wrong variants.** {' '.join(names)}")
-    return block("{container} evidence", [opening, "\n".join(items), "</details>"])
 
 
 def failure_notice(row: Row) -> str:
@@ -107,6 +94,7 @@ def _section(step: Step, row: Row) -> Iterator[str]:
         yield f"```python\n{step.call}\n```"
     if premises := list(_premises(step)):
         yield block("{container} premises", premises)
+    yield from plots(row)
     yield evidence(row)
 
 
@@ -133,12 +121,11 @@ def verdict(report: Row) -> str:
 
 
 def status_table(report: Row) -> str:
-    counts = Counter(row["status"] for row in report["steps"])
     rows = (
-        (markup.status(name), str(counts[name]), text(meaning))
-        for name, meaning in _evidence.STATUS_MEANINGS.items()
+        (markup.status(*kind), str(count), text(_evidence.status_meaning(*kind)))
+        for kind, count in kinds_of_status(report).items()
     )
-    return markup.table(("Status", "Steps", "Meaning"), rows, (16, 9, 75))
+    return markup.table(("Status", "Steps", "Meaning"), rows, (22, 9, 69))
 
 
 def opening_page(report: Row) -> str:
@@ -160,6 +147,7 @@ def opening_page(report: Row) -> str:
             r"Gaussian $x$ of variance $c_0$, or of the variance in its subscript, and "
             r"$f_u(c, c_0)$ is the mean of $u(x)\,u(y)$ for two such variables with covariance "
             r"$c$. A dot is a derivative by the lag $\tau$.",
+            HOW_TO_READ,
             verdict(report),
             status_table(report),
             f"```{{toctree}}\n:maxdepth: 1\n\n{entries}\n```",

@@ -5,6 +5,7 @@ from typing import Any
 
 import audit_report
 import derivation_pages
+import evidence_plots
 import pictures
 from graph_page import graph_page
 from reference_pages import api_page, commands_page
@@ -59,6 +60,8 @@ def _generate(app: Sphinx, config: Config) -> None:
     for name in pictures.names():
         _LOG.info("picture %s", name)
         files[f"pictures/{name}.png"] = pictures.cached(name, source / "_build" / "pictures")
+    plots = evidence_plots.files(report, source / "generated" / "plots")
+    files |= {f"plots/{name}": content for name, content in plots.items()}
     _mirror(files, source / "generated")
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from html import escape
 
 import markup
-from derivation_pages import chapters, rows_by_id
+from derivation_pages import chapters, kinds_of_status, rows_by_id
 from graph_layout import NODE_WIDTH, Layout, arrange, without_shortcuts
 
-from drivennet._evidence import STATUS_MEANINGS, Row
+from drivennet._evidence import STATUS_MEANINGS, Row, status_label
 from drivennet.derivations import ledger
 from drivennet.derivations.step import Step
 
@@ -41,13 +41,15 @@ def _edge(parent: str, child: str, layout: Layout) -> str:
     )
 
 
-def _node(step: Step, status: str, layout: Layout) -> str:
+def _node(step: Step, result: Row, layout: Layout) -> str:
+    status = str(result["status"])
+    badge = status_label(status, result.get("basis"))
     row = layout.row[step.id]
     x, top = layout.x[step.id, row], _top(row)
     title = textwrap.wrap(step.title, 23, max_lines=3, placeholder="…")
-    numbers = textwrap.shorten(", ".join(step.equations), 13, placeholder="…")
+    numbers = textwrap.shorten(", ".join(step.equations), max(24 - len(badge), 5), placeholder="…")
     lines = [("", line) for line in title]
-    lines.append((' class="detail"', " · ".join(filter(None, [status, numbers]))))
+    lines.append((' class="detail"', " · ".join(filter(None, [badge, numbers]))))
     start = top + _NODE_HEIGHT / 2 - _LINE_HEIGHT * (len(lines) - 1) / 2 + 3.5
     label = "".join(
         f'<text{style} x="{x:.0f}" y="{start + index * _LINE_HEIGHT:.0f}">{escape(line)}</text>'
@@ -82,7 +84,7 @@ def _drawing(report: Row) -> Iterator[str]:
     edges = [(parent, child) for child in parents for parent in parents[child]]
     edges.sort(key=lambda ends: layout.row[ends[0]] - layout.row[ends[1]])  # short ones on top
     yield from (_edge(*ends, layout) for ends in edges)
-    yield from (_node(step, str(rows[step.id]["status"]), layout) for step in steps)
+    yield from (_node(step, rows[step.id], layout) for step in steps)
     yield '</svg><script src="../_static/graph.js"></script>'
 
 
@@ -94,7 +96,7 @@ def graph_page(report: Row) -> str:
             "An arrow leads from a step to one that rests on it; an arrow that a longer path "
             "implies is left out, and long ones are pale. Point at a step to see all that it "
             "rests on and what uses it next. Click it to read it.",
-            " ".join(map(markup.status, STATUS_MEANINGS)),
+            " ".join(markup.status(*kind) for kind in kinds_of_status(report)),
             f"```{{raw}} html\n{drawing}\n```",
         ]
     )

@@ -5,16 +5,24 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from drivennet._evidence import STATUS_MEANINGS
+from drivennet import _tables
+from drivennet._evidence import STATUS_MEANINGS, status_label
 from drivennet.derivations.printing import typeset
 
 _KEPT_IN_PROSE = re.compile(r"(\$[^$]+\$|`[^`]+`|(?<![\w*])\*\w[^*$]*\*(?!\w))")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")
 
 
 def text(value: object) -> str:
     """One line in which no character has a meaning."""
     printable = "".join(c if c.isprintable() else " " for c in str(value))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", re.sub(r" +", " ", printable))
+
+
+def figures(value: str) -> str:
+    """Like ``text``, with its numbers typeset."""
+    escaped = text(_tables.typeset(value))
+    return re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: f"{{sup}}`{power[0].translate(_LOWERED)}`", escaped)
 
 
 def prose(source: str) -> str:
@@ -30,8 +38,9 @@ def formula(expression: sp.Basic) -> str:
     return f"```{{math}}\n{typeset.display(expression)}\n```"
 
 
-def status(name: str) -> str:
-    return f"[{text(name)}]{{.status-{name if name in STATUS_MEANINGS else 'undecided'}}}"
+def status(name: str, basis: str | None = None) -> str:
+    colour = name if name in STATUS_MEANINGS else "undecided"
+    return f"[{text(status_label(name, basis))}]{{.status-{colour}}}"
 
 
 def step_link(step_id: str) -> str:

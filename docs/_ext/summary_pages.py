@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 import markup
-from derivation_pages import byline, evidence, failure_notice, printed_form, rows_by_id, verdict
+from derivation_pages import badge, byline, failure_notice, printed_form, rows_by_id, verdict
+from evidence_sections import evidence
 from markup import block, formula, prose, step_link, text
 
 from drivennet._evidence import Row, measurements
@@ -55,7 +56,7 @@ def _finding(step: Step, row: Row, kind: str) -> Iterator[str]:
     if kind in ("conclusion", "range"):
         checks = (c for c in row["checks"] if c["kind"] != "mutation" and c["shows"] != "misprint")
         notes = dict.fromkeys(note for check in checks for note in measurements(check))
-        measured = [f"- {text(note)}" for note in notes]
+        measured = [f"- {markup.figures(note)}" for note in notes]
         yield from ["The audit measured:", "\n".join(measured)] if measured else []
     if step.id == _HEADLINE:
         yield _PEAK_PICTURE
@@ -90,11 +91,11 @@ def equations_page(report: Row) -> str:
         entries = []
         for number in (n for n in ledger.EQUATIONS if n.rstrip("0123456789") == letter):
             entries += [
-                (number, step_link(step.id), markup.status(rows[step.id]["status"]))
+                (number, step_link(step.id), badge(rows[step.id]))
                 for step in ledger.steps_of_equation(number)
             ] or [(number, "no step", markup.status("undecided"))]
         parts += [
             f"## {title}",
-            markup.table(("Equation", "Step", "Status"), entries, (14, 68, 18)),
+            markup.table(("Equation", "Step", "Status"), entries, (14, 62, 24)),
         ]
     return markup.page(parts)

@@ -6,12 +6,13 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
-from drivennet import _evidence
+from drivennet import _evidence, _tables
 from drivennet._evidence import Row
 from drivennet.derivations import ledger
 from drivennet.derivations.model.errors import ParameterError
@@ -77,18 +78,55 @@ def _describe(step: Step, report: Row | None, width: int) -> dict[str, Any]:
         "assumptions": [assumption.id for assumption in ledger.assumptions(step.id)],
         "call": step.call,
         "status": row.get("status"),
+        "basis": row.get("basis"),
+        "alterations": row.get("alterations"),
         "remark": row.get("remark"),
         "checks": row.get("checks"),
         "audit": report and _evidence.audit_description(report),
     }
 
 
+def _inert(text: str) -> str:
+    """A report is a file from anywhere: its text must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _wrapped(text: str, first: str = "  ", later: str = "", *, width: int) -> str:
+    indents = {"initial_indent": first, "subsequent_indent": later or " " * len(first)}
+    return textwrap.fill(_inert(text), width, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+
+
+def _evidence_text(entry: Row, width: int) -> Iterator[str]:
+    wrapped, indent = partial(_wrapped, width=width), " " * 6
+    is_unicode = "−±⁻σ".encode(sys.stdout.encoding or "utf-8", "ignore") == "−±⁻σ".encode()
+    figures = _tables.typeset if is_unicode else str
+    status, basis = entry["status"], entry["basis"]
+    label = _evidence.status_label(status, basis, " · " if is_unicode else ", ")
+    yield "\n" + wrapped(f"Status: {label}", "")
+    yield wrapped(entry["remark"] or _evidence.status_meaning(status, basis))
+    summary, cases = _evidence.alterations(entry)
+    if entry["checks"] or summary:
+        yield "\n" + wrapped(f"Evidence, from {entry['audit']}", "")
+    for check in entry["checks"]:
+        yield wrapped(f"[{check['kind']}, {check['outcome']}] {check['name']}", "  ", "    ")
+        if check["kind"] == "mutation" and check["outcome"] == "passed":
+            continue
+        if check["message"]:
+            yield wrapped(str(check["message"]), indent)
+        yield from (wrapped(figures(detail), indent) for detail in _evidence.check_details(check))
+        for table in check.get("tables", []):
+            yield "\n" + wrapped(figures(_tables.caption(table)), indent)
+            cells = [[figures(_inert(cell)) for cell in line] for line in _tables.cells(table)]
+            yield from (indent + line for line in _tables.aligned(cells))
+        if check.get("tables"):
+            yield ""
+    if summary:
+        yield wrapped(f"[alterations] {summary}", "  ", "    ")
+        yield from (wrapped(case, indent, indent + "  ") for case in cases)
+
+
 def _text(entry: Row, width: int) -> Iterator[str]:
-    def wrapped(text: str, first: str = "  ", later: str = "") -> str:
-        # A report is a file from anywhere: its text must not steer the terminal.
-        text = "".join(character if character.isprintable() else " " for character in text)
-        indents = {"initial_indent": first, "subsequent_indent": later or " " * len(first)}
-        return textwrap.fill(text, width, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+    wrapped = partial(_wrapped, width=width)
 
     def prose(text: str, first: str = "  ") -> str:
         paragraphs = typeset.plain_prose(text).split("\n\n")
@@ -118,16 +156,8 @@ def _text(entry: Row, width: int) -> Iterator[str]:
             )
     if entry["call"]:
         yield f"\nIn Python, after 'import drivennet as dn'\n  {entry['call']}"
-    if entry["status"] is None:
-        return
-    meaning = entry["remark"] or _evidence.STATUS_MEANINGS.get(entry["status"], "")
-    yield f"\n{wrapped('Status: ' + str(entry['status']), '')}\n{wrapped(meaning)}"
-    if entry["checks"]:
-        yield "\n" + wrapped(f"Evidence, from {entry['audit']}", "")
-    for check in entry["checks"]:
-        yield wrapped(f"[{check['kind']}, {check['outcome']}] {check['name']}", "  ", "    ")
-        if check["kind"] != "mutation" or check["outcome"] != "passed":
-            yield from (wrapped(detail, " " * 6) for detail in _evidence.check_details(check))
+    if entry["status"] is not None:
+        yield from _evidence_text(entry, width)
 
 
 def _listing(as_json: bool) -> str:

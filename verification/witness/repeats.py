@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.simulation.jacobian import coupling_matrix
@@ -62,11 +62,12 @@ class Call(NamedTuple):
             return self.networks - 1
         if measure in MEMORY_MEASURES:
             return _DIRECTIONS - 1
-        # The slowest cosines of 8 snapshots, or of 32 blocks.
-        return 2 if measure == "spectral_radius" else 11
+        # The slowest third of the cosines of 8 snapshots, or of 32 blocks.
+        return 3 if measure == "spectral_radius" else 11
 
 
-# A network's error takes fewer cosines, and is widened more, when its blocks happen to correlate.
+# A network's error takes fewer cosines, and is widened more, when its blocks correlate.
+# That lowers the ratio by 2% for independent Gaussian blocks, and by 10% at a correlation of 0.4.
 ONE_NETWORK = Call(networks=1, duration=200.0, allowance=0.15)
 # The F law is exact for Gaussian values, and those of small networks are not quite Gaussian.
 SEVERAL_NETWORKS = Call(networks=3, duration=20.0, allowance=0.05)
@@ -80,7 +81,15 @@ def expect_matching_scatter(call: Call, values: np.ndarray, stderrs: np.ndarray)
     repeats = len(values)
     freedom = np.array([call.degrees_of_freedom(name) for name in MEASURES])
     widening = stats.t.ppf(stats.norm.cdf(2), freedom) / 2
-    ratios = values.std(axis=0, ddof=1) * widening / np.sqrt(np.mean(stderrs**2, axis=0))
+    if call.networks > 1:
+        pooled = np.sqrt(np.mean(stderrs**2, axis=0))
+    else:
+        # The few errors that were widened far more would rule a mean square, so logarithms are
+        # averaged. The chi-square law gives their bias, and the freedom that their variance equals.
+        bias = (special.digamma(freedom / 2) - np.log(freedom / 2)) / 2
+        pooled = stats.gmean(stderrs, axis=0) / np.exp(bias)
+        freedom = 2 / special.polygamma(1, freedom / 2)
+    ratios = values.std(axis=0, ddof=1) * widening / pooled
     law = stats.f(repeats - 1, repeats * freedom)
     lowest = np.sqrt(law.ppf(FALSE_ALARM / 2)) / (1 + call.allowance)
     highest = np.sqrt(law.isf(FALSE_ALARM / 2)) * (1 + call.allowance)

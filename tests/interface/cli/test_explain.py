@@ -101,3 +101,57 @@ def test_a_terminal_without_greek_gets_the_letters_names(monkeypatch):
     assert main(["explain", "20", "--no-evidence"]) == 0
     out.seek(0)
     assert "PHI" in out.read()
+
+
+def test_a_simulation_is_an_aligned_table(explain, report, stored, evidenced):
+    evidenced(report, "potential")
+    lines = explain("potential", "--report", stored(report)).splitlines()
+    first = lines.index("      Exponent, from 24 networks with φ = tanh(x), at σ = 1, N = 2,000.")
+    assert lines[first + 1 : first + 5] == [
+        "      g      simulation        theory   tolerance  used",
+        "      -----  ----------------  -------  ---------  ----",
+        "       1.07  −0.3980 ± 0.0013  −0.3954  0.013      20%",
+        "      12.5   11.52   ± 0.25    10.00    2.0        76%",
+    ]
+
+
+def test_the_basis_and_the_alterations_are_shown(explain, report, stored, evidenced):
+    plain = json.loads(explain("potential", "--json", "--report", stored(report)))["steps"][0]
+    assert (plain["basis"], plain["alterations"]) == (None, None)
+    row = evidenced(report, "potential", "a\x1b[2J")
+    text = " ".join(explain("potential", "--report", stored(report)).split())
+    for part in (
+        "Status: proved · lattice",
+        "The continuum limit is formal",
+        "tried 31 wrong versions of the statement, and 1 survived",
+        "2 by a rule and 1 for a stated reason",
+        "Survived: a [2J Excused: a [2J (a [2J)",
+    ):
+        assert part in text
+    assert "\x1b" not in text
+    entry = json.loads(explain("potential", "--json", "--report", stored(report)))["steps"][0]
+    assert (entry["basis"], entry["alterations"]) == ("lattice", row["alterations"])
+
+
+def test_a_terminal_without_unicode_gets_plain_numbers(monkeypatch, report, stored, evidenced):
+    evidenced(report, "potential")
+    monkeypatch.setattr(sys, "stdout", out := io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
+    assert main(["explain", "potential", "--report", stored(report)]) == 0
+    out.seek(0)
+    evidence = out.read().partition("Status: proved, lattice")[2]
+    assert "-0.3980 +- 0.0013" in evidence and "\\N" not in evidence
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda row: row.update(basis=[]),
+        lambda row: row["alterations"].update(excused=["no reason"]),
+        lambda row: row["checks"][0].update(tables=[7]),
+        lambda row: row["checks"][0]["tables"][0]["rows"][0].update(stderr="wide"),
+        lambda row: row["checks"][0]["tables"][0]["rows"][0].update(at=[]),
+    ],
+)
+def test_a_malformed_option_is_refused(explain, report, stored, evidenced, spoil):
+    spoil(evidenced(report, "potential"))
+    assert "lacks some" in explain("potential", "--report", stored(report), status=2)

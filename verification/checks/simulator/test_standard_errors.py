@@ -20,7 +20,7 @@ def one_network(_=None):
 
 
 def several_networks(_=None):
-    return SEVERAL_NETWORKS.experiment(options.size(80, 600))
+    return SEVERAL_NETWORKS.experiment(options.size(70, 600))
 
 
 def errors_match(experiment, factor=1.0):
