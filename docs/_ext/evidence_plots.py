@@ -27,11 +27,16 @@ def plotted(step: Row) -> list[Table]:
 
     def rank(table: Table) -> tuple[bool, float, int]:
         places = (dict(zip(table["at"], row["at"], strict=True)) for row in table["rows"])
-        sizes = [size for place in places if isinstance(size := place.get("N"), int | float)]
         fails = any(abs(_tables.share(table, row)) > 1 for row in table["rows"])
-        return fails, max(sizes, default=0), len(table["rows"])
+        return fails, max(place.get("N") or 0 for place in places), len(table["rows"])
 
-    tables = [table for check in step["checks"] for table in check.get("tables", [])]
+    tables = [
+        table
+        for check in step["checks"]
+        for table in check.get("tables", [])
+        # Rows that are named by words have no place on an axis.
+        if not any(isinstance(entry, str) for row in table["rows"] for entry in row["at"])
+    ]
     return list({table["quantity"]: table for table in sorted(tables, key=rank)}.values())
 
 
@@ -58,8 +63,6 @@ def _series(table: Table, lag: int | None) -> dict[str, list[int]]:
 def draw(table: Table) -> Figure:
     rows, changing = table["rows"], _tables.varying(table)
     lag = next((index for index in changing if table["at"][index] == "lag"), None)
-    if lag is not None and any(not isinstance(row["at"][lag], int | float) for row in rows):
-        lag = None
 
     def drawable(values: list[float | None]) -> np.ndarray:
         numbers = np.array(values, float)

@@ -132,7 +132,8 @@ def test_a_failing_table_is_the_one_plotted(load, report, evidenced):
 @pytest.mark.parametrize("second", ["sigma", "lag"])
 def test_a_plot_takes_any_text_and_is_drawn_once(load, report, evidenced, tmp_path, second):
     (table,) = evidenced(report, "potential", "$\\y$ \x1b 漢")["checks"][0]["tables"]
-    table["at"][1], table["rows"][0]["at"][1] = second, 2
+    assert load("evidence_plots").files(report, tmp_path) == {}
+    table["at"][1], table["rows"][1]["at"] = second, [12.5, 2, 2000]
     table["rows"][0].update(expected=None, simulated=1e308)
     settings = dict(dict.items(matplotlib.rcParams))
     ((name, picture),) = load("evidence_plots").files(report, tmp_path).items()
