@@ -269,5 +269,6 @@ def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dic
         "comparisons": evidence.comparisons,
         "notes": evidence.notes,
         "measured": evidence.measured,
+        "tables": evidence.tables,
         "message": message,
     }
