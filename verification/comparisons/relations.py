@@ -10,9 +10,6 @@ from drivennet.derivations.model.transfer import TransferLike
 from drivennet.verification.comparisons.evaluation import Values, value_of
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
 
-# Factors for a small or a large parameter, to measure a rate of convergence.
-HALVING = np.array([4.0, 2.0, 1.0])
-
 
 def point_of(values: Values) -> dict[str, Any]:
     """The parameters that a failure names."""
@@ -62,19 +59,3 @@ def expect_relations(
 def expect_less(smaller: Any, larger: Any, **at: Any) -> None:
     """Require a strict inequality between numbers, elementwise."""
     expect_at_most(smaller, np.nextafter(larger, -np.inf), reason="an inequality", at=at)
-
-
-def expect_rate(errors: Any, points: Any, order: float, what: str) -> None:
-    """Require that the errors fall as ``points**order``, between each point and the next."""
-    rates = np.diff(np.log(np.abs(errors))) / np.diff(np.log(points))
-    reason = "the order of the error; the next term shifts it by less than this at these points"
-    expect_close(rates, order, tolerance=0.1, reason=reason, at={"the error of": what})
-
-
-def expect_expansion(relation: sp.Eq, values: Values) -> None:
-    """Require that a series is off by just its O term. ``values`` holds arrays of a few points."""
-    remainder = relation.rhs.getO()
-    (small,) = remainder.variables
-    order = float(remainder.expr.as_coeff_exponent(small)[1])
-    errors = value_of(relation.lhs, values) - value_of(relation.rhs.removeO(), values)
-    expect_rate(errors, values[small], order, str(relation.lhs))

@@ -8,6 +8,7 @@ from collections.abc import Generator
 from functools import partial
 from importlib.metadata import version
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -46,6 +47,12 @@ def check_of(item: pytest.Item) -> Check | None:
     return marker.args[0] if marker else None
 
 
+def _names_a_part(word: str) -> bool:
+    """Whether an argument of pytest is one test, one file or one folder of the checks."""
+    is_folder = Path(word).resolve().parent.parts[-2:] == ("verification", "checks")
+    return is_folder or "::" in word or word.endswith(".py")
+
+
 class Audit:
     def __init__(self, config: pytest.Config) -> None:
         self.config = config
@@ -58,7 +65,7 @@ class Audit:
         self.pending: dict[str, Check] = {}
         self.report: dict[str, Any] | None = None
         self.progress: tqdm | None = None
-        self.narrowed = any("::" in word or word.endswith(".py") for word in config.args)
+        self.narrowed = any(map(_names_a_part, config.args))
         options.seed, options.full = config.getoption("seed"), config.getoption("full")
         options.transfer = config.getoption("transfer")
         options.program = "drivennet audit" if config.getoption("command") else options.program
