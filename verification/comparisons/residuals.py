@@ -72,7 +72,7 @@ def number(expression: Any, state: State, digits: int | None, lag: Any = 1) -> s
     """An expression's value at a positive lag. With ``digits=None`` the inputs are doubles."""
     known = digits or _DOUBLE_DIGITS
 
-    def difference(derivative: sp.Derivative, lag: sp.Expr, one_sided: bool) -> sp.Expr:
+    def difference(derivative: sp.Derivative, lag: sp.Expr, side: int = 0) -> sp.Expr:
         (variable, order), *_ = derivative.variable_count
         if variable != n.tau:
             # The potential, by the autocorrelation or by a value of it.
@@ -82,8 +82,8 @@ def number(expression: Any, state: State, digits: int | None, lag: Any = 1) -> s
             values = [computed(state, "potential", digits, point) for point in points]
             return sp.apply_finite_diff(order, points, values, place)
         # A kink of phi leaves half-integer powers at zero lag, which only a short step can bear.
-        step = exact(10.0 ** -(0.3 * known if one_sided else known / 8))
-        lags = [lag + k * step for k in (range(5) if one_sided else range(-3, 4))]
+        step = exact(10.0 ** -(0.3 * known if side else known / 8))
+        lags = [lag + k * step for k in (range(0, 5 * side, side) if side else range(-3, 4))]
         return sp.apply_finite_diff(order, lags, [value(derivative.expr, at) for at in lags], lag)
 
     def value(node: sp.Expr, lag: sp.Expr) -> sp.Expr:
@@ -92,9 +92,10 @@ def number(expression: Any, state: State, digits: int | None, lag: Any = 1) -> s
         if node.is_Atom:
             return exact({n.g: state.g, n.sigma: state.sigma, n.tau: lag}.get(node, node))
         if isinstance(node, sp.Limit):
-            return difference(node.args[0], sp.S.Zero, one_sided=True)
+            derivative, _, point, side = node.args
+            return difference(derivative, point, -1 if side.name == "-" else 1)
         if isinstance(node, sp.Derivative):
-            return difference(node, lag, one_sided=False)
+            return difference(node, lag)
         if isinstance(node, AppliedUndef):
             return computed(state, _FUNCTIONS[node.func], digits, value(node.args[0], lag))
         arguments = tuple(value(argument, lag) for argument in node.args)

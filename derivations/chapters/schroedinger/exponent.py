@@ -108,6 +108,7 @@ def exponent_bound(work: Worksheet, lyapunov_exponent: sp.Eq, spectral_radius: s
 @chapter.step(
     "Local instability is necessary for chaos",
     equations=("18",),
+    conditions=("The state is chaotic or on the transition: $\\lambda_\\mathrm{max} \\ge 0$.",),
     printed=lambda: sp.Ge(g * sp.sqrt(f(SLOPE, c0, c0)), 1),
     call="dn.instability_coupling(0.5)",
 )

@@ -7,14 +7,11 @@ from importlib import resources
 import numpy as np
 import sympy as sp
 
-from drivennet.derivations import ledger
-from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.means import SLOPE, VALUE, Mean
 from drivennet.derivations.language.notation import c0, q, sigma
 from drivennet.numerics import theory
-from drivennet.verification.checks.potential.shared import force
 from drivennet.verification.comparisons.evaluation import value_of
-from drivennet.verification.comparisons.symbolic import expect_equal, expect_same_statement
+from drivennet.verification.comparisons.symbolic import expect_same_statement
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close
 from drivennet.verification.harness.variants import replacing
@@ -67,11 +64,3 @@ def expect_reduces(statement, paper):
     # Only the square of the mean slope matters, so its sign is free.
     odd = replacing(sp.Abs(Mean(SLOPE, c0)), Mean(SLOPE, c0))(odd)
     expect_same_statement(odd, paper, "at q = 0")
-
-
-def expect_work_done(statement, start):
-    """The force's work from ``start`` to q uses up the kinetic energy of the kick."""
-    kinetic = ledger.statement("zero_lag_kink").rhs ** 2 / 2
-    balance = residual(statement)
-    expect_equal(balance.diff(q), force(q), "the dependence on the end point")
-    expect_equal(balance.subs(q, start), kinetic, "the balance over no distance")

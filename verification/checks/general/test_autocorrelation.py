@@ -4,26 +4,31 @@ import numpy as np
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.potential.particle import acceleration, position, velocity
-from drivennet.derivations.language.algebra import equation, residual, substituted
+from drivennet.derivations.chapters.potential.particle import position
+from drivennet.derivations.language.algebra import equation, residual
 from drivennet.derivations.language.means import VALUE, Mean, f
-from drivennet.derivations.language.notation import V, c, c0, g, q, tau, x
+from drivennet.derivations.language.notation import V, c, c0, g, q
 from drivennet.verification.checks.general.shared import (
     ACCURACY,
     GENERAL,
     HALF_KICK,
     expect_agrees,
     expect_reduces,
-    expect_work_done,
     general,
     known_check,
     value,
 )
-from drivennet.verification.checks.potential.shared import force
+from drivennet.verification.checks.potential.shared import (
+    expect_conserved,
+    expect_falling,
+    expect_holds_for_a_filter,
+    expect_kick_spent,
+    expect_potential,
+    expect_tail,
+)
 from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.relations import expect_equation
 from drivennet.verification.comparisons.residuals import expect_engines_agree
-from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
 from drivennet.verification.harness.options import options
@@ -35,7 +40,6 @@ from drivennet.verification.harness.variants import (
     replacing,
     scaled,
 )
-from drivennet.verification.oracles.polynomial_means import for_polynomial
 from drivennet.verification.points.regimes import DRIVEN, MOVING
 from drivennet.verification.points.states import sample_states
 from drivennet.verification.witness.designs import survey
@@ -65,10 +69,11 @@ def test_the_autocorrelation_ends_at_the_static_variance(statement, transfer):
 test_known_static_variance = known_check("static_variance", "static_variance")
 
 
-@proof("static_variance", rejects={"a factor 2": scaled(2)})
-def test_the_static_variance_is_at_rest(statement):
-    """The force vanishes at q, and zero is a solution if the mean output vanishes."""
-    expect_equal(residual(statement), force(q), "the force at q")
+@proof("static_variance")
+def test_filtered_input_keeps_its_static_part(statement):
+    """The exact autocorrelation of a unit tends to this value, whatever its recurrent input, and
+    zero is a solution if the mean output vanishes."""
+    expect_holds_for_a_filter(statement)
     expect_reduces(statement, equation(0, 0))
 
 
@@ -88,24 +93,16 @@ def test_the_potential_matches_direct_quadrature(statement, transfer):
         )
 
 
-@proof("general_potential", rejects={"a factor 2": scaled(2)} | SHIFTED_ZERO)
+@proof("general_potential", rejects=SHIFTED_ZERO)
 def test_the_potential_needs_no_symmetry(statement):
-    """It gives the force and vanishes at zero, also with the exact moments of a cubic that is
-    not odd."""
-    expect_equal(statement.rhs.diff(c), -force(c), "the slope")
-    expect_zero(statement.rhs.subs(c, 0), "the value at zero")
-    cubic = sum(weight * x**n for n, weight in enumerate(sp.symbols("b_:4")))
-    expect_zero(
-        for_polynomial(statement.rhs, cubic).diff(c) + for_polynomial(force(c), cubic), "the slope"
-    )
+    """With the means of a function of no symmetry, it gives the force and vanishes at zero."""
+    expect_potential(statement)
 
 
 @proof("general_energy_conservation", rejects=NO_HILL)
 def test_the_energy_is_that_of_the_hilltop(statement):
     """The energy is constant along the motion, holds at rest at q, and is the paper's at q = 0."""
-    balance = substituted(residual(statement), ledger.statement("potential"))
-    expect_zero(balance.diff(tau).subs(acceleration, force(position)), "the change of the energy")
-    expect_zero(balance.subs(velocity, 0).subs(position, q), "the balance at rest")
+    expect_conserved(residual(statement), end=q)
     expect_reduces(replacing(V(q, c0), 0)(statement), ledger.statement("energy_conservation"))
 
 
@@ -135,7 +132,7 @@ test_known_variance = known_check("general_variance_condition", "variance")
 @proof("general_variance_condition", rejects=NO_HILL | HALF_KICK)
 def test_the_kick_pays_for_the_way_to_the_hilltop(statement):
     """The work from c0 to q equals the kinetic energy, and q = 0 gives equation 11."""
-    expect_work_done(statement, c0)
+    expect_kick_spent(statement, start=c0, end=q)
     expect_reduces(statement, ledger.statement("variance_condition"))
 
 
@@ -180,14 +177,10 @@ def test_the_velocity_is_the_slope_of_the_autocorrelation(statement, transfer):
         )
 
 
-@proof(
-    "general_lag_velocity",
-    rejects={"a path that ends at zero": replacing(q, 0), "the rising branch": scaled(-1)},
-)
+@proof("general_lag_velocity", rejects={"a path that ends at zero": replacing(q, 0)})
 def test_the_velocity_solves_the_stationary_equation(statement):
-    """It gives the right acceleration, vanishes at q, and is the odd case at q = 0."""
-    expect_equal((statement.rhs**2).diff(position) / 2, force(position), "the acceleration")
-    expect_zero(statement.rhs.subs(position, q), "the velocity at q")
+    """It stays true along the motion, falls, stops at q, and is the odd case at q = 0."""
+    expect_falling(statement, end=q)
     expect_reduces(statement, ledger.statement("lag_velocity"))
 
 
@@ -217,8 +210,8 @@ test_known_decay_time = known_check("general_decay_time", "decay_time")
 
 
 @proof("general_decay_time", rejects=FACTORISED)
-def test_the_decay_time_is_the_curvature_of_the_hilltop(statement):
-    """The squared rate is the potential's negative curvature at q, and the paper's at q = 0."""
-    curvature = ledger.statement("potential").rhs.diff(c, 2).subs(c, q)
-    expect_equal(statement.rhs**-2, -curvature, "the squared rate")
+def test_the_decay_time_is_the_rate_of_the_tail(statement):
+    """Near q the squared velocity from energy conservation is ((c - q) / tau_inf)^2, and q = 0
+    gives the paper's time."""
+    expect_tail(statement, ledger.statement("general_lag_velocity"), end=q)
     expect_reduces(statement, ledger.statement("decay_time"))

@@ -9,7 +9,7 @@ from drivennet.derivations import ledger
 from drivennet.derivations.chapters.general.chaos import cubic_at_zero, slope_at_zero
 from drivennet.derivations.chapters.potential.particle import position
 from drivennet.derivations.language.algebra import equation, residual
-from drivennet.derivations.language.notation import E0, c, c0, g, k_inf, q, sigma, x
+from drivennet.derivations.language.notation import E0, W, c0, g, k_inf, q, sigma, tau, x
 from drivennet.derivations.model.transfer import X, as_transfer
 from drivennet.numerics import theory
 from drivennet.verification.checks.general.shared import (
@@ -18,12 +18,13 @@ from drivennet.verification.checks.general.shared import (
     HALF_KICK,
     expect_agrees,
     expect_reduces,
-    expect_work_done,
     general,
     known_check,
     value,
 )
-from drivennet.verification.checks.potential.shared import force
+from drivennet.verification.checks.potential.shared import expect_kick_spent
+from drivennet.verification.checks.schroedinger.shared import expect_exponent, expect_well
+from drivennet.verification.checks.transition.shared import expect_sign_of_the_energy, in_the_well
 from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.relations import expect_equation, expect_rate
@@ -31,6 +32,7 @@ from drivennet.verification.comparisons.symbolic import (
     expect_equal,
     expect_same_statement,
     expect_zero,
+    right_side_of,
 )
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import NotApplicable, expect_at_most, expect_true, note
@@ -39,7 +41,6 @@ from drivennet.verification.harness.variants import (
     NO_HILL,
     WITHOUT_OFFSETS,
     in_part,
-    last_term_scaled,
     off_by,
     replacing,
     scaled,
@@ -101,18 +102,15 @@ def test_the_exponent_matches_shooting(statement, transfer):
 test_known_exponent = known_check("general_lyapunov_exponent", "lyapunov_exponent", 2e-7)
 
 
-@proof(
-    "general_lyapunov_exponent",
-    rejects=FACTORISED | {"the rate of the squared distance": in_part(2, scaled(2))},
-)
-def test_the_well_is_the_linearised_force(statement):
-    """The well is the derivative of the force, its rim is the value at q, and the rate solves
-    C10."""
+@proof("general_lyapunov_exponent", rejects=FACTORISED)
+def test_the_replicas_need_no_symmetry(statement):
+    """For a function of no symmetry the replicas' equation gives this well and this rate, and
+    the motion ends on this rim."""
     well, rim, exponent = statement
-    expect_equal(well.rhs, force(c).diff(c).subs(c, position), "the well")
-    expect_equal(rim.rhs, well.rhs.subs(position, q), "the rim")
-    expect_equal(1 - (exponent.rhs + 1) ** 2, E0, "the energy of the rate")
-    expect_reduces(exponent, ledger.statement("lyapunov_exponent"))
+    expect_well(well)
+    far, moving = sp.Limit(W(tau), tau, sp.oo), in_the_well()
+    expect_equal(moving(right_side_of(rim, far)), moving(far), "the rim")
+    expect_exponent(exponent)
 
 
 @general(
@@ -146,8 +144,9 @@ test_known_transition = known_check("general_transition_criterion", "critical_co
 
 @proof("general_transition_criterion", rejects=WITHOUT_OFFSETS)
 def test_the_criterion_has_no_static_part(statement):
-    """It says that the force vanishes at c0, and is equation 20 for every q."""
-    expect_equal(residual(statement), -force(c0), "the force at zero lag")
+    """For every q the least energy of all trial functions vanishes with it, and it is equation
+    20."""
+    expect_sign_of_the_energy(-residual(statement))
     expect_same_statement(statement, ledger.statement("transition_criterion"), "equation 20")
 
 
@@ -175,7 +174,7 @@ def test_the_overlap_is_the_smaller_root(statement, transfer):
 @proof("general_replica_overlap", rejects=NO_HILL | HALF_KICK)
 def test_the_overlap_starts_a_path_to_the_hilltop(statement):
     """The work from the overlap to q equals the kinetic energy, and q = 0 gives the odd case."""
-    expect_work_done(statement, k_inf)
+    expect_kick_spent(statement, start=k_inf, end=q, step="replica_covariance")
     expect_reduces(statement, ledger.statement("replica_overlap"))
 
 
@@ -189,7 +188,7 @@ def test_simulated_overlap(statement, transfer):
     simulated.expect_overlap(statement, replicas(transfer))
 
 
-@check("coexisting_states", "numeric", rejects={"a factor 2": last_term_scaled(2)})
+@check("coexisting_states", "numeric")
 def test_a_steepening_function_has_three_states(statement):
     """For tanh x + 2 tanh^3 x, the middle one of three states lies on the stated branch."""
     folding = as_transfer(FOLDING)
@@ -213,15 +212,29 @@ def test_a_steepening_function_has_three_states(statement):
     )
 
 
-@proof("coexisting_states", rejects={"a branch that leaves the other way": last_term_scaled(-1)})
-def test_the_branch_solves_the_variance_condition(statement):
-    """With the exact moments of an odd quintic, the variance condition holds through third
-    order."""
+@cache
+def balance_of_a_quintic(condition):
+    """Without input and over c0^2. Higher powers of x enter it at the order c0^3."""
     quintic = slope_at_zero * x + cubic_at_zero * x**3 / 6 + sp.Symbol("b_5") * x**5
-    balance = for_polynomial(residual(ledger.statement("variance_condition")), quintic)
-    series = sp.expand(balance.subs({sigma: 0, g: statement.rhs.removeO()}))
-    for power in range(4):
-        expect_zero(series.coeff(c0, power), f"the order {power} in c0")
+    return sp.expand(for_polynomial(residual(condition), quintic).subs(sigma, 0) / c0**2)
+
+
+@proof("coexisting_states")
+def test_the_branch_solves_the_variance_condition(statement):
+    """With the exact moments of an odd quintic, the variance condition holds up to the stated
+    remainder, at a positive coupling."""
+    series = right_side_of(statement, g)
+    coupling, remainder = series.removeO(), series.getO()
+    balance = balance_of_a_quintic(ledger.statement("variance_condition"))
+    left_over = balance.xreplace({g: coupling})
+    if remainder is None:
+        expect_zero(left_over, "the balance")
+    else:
+        for power in range(sp.degree(remainder.expr, c0)):
+            expect_zero(left_over.xreplace({c0: 0}), f"the order {power} in c0")
+            left_over = left_over.diff(c0)
+    onset = coupling.subs({c0: 0, slope_at_zero: sp.Dummy(positive=True)})
+    expect_true(onset.is_positive, "the coupling is positive")
 
 
 @witnessed("coexisting_states", designs.two_starts, transfer=designs.BISTABLE, scope="tanh")

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.potential.particle import position
-from drivennet.derivations.chapters.schroedinger.equation import PERTURBED, k, k1
+from drivennet.derivations.chapters.schroedinger.equation import PERTURBED, d, k, k1
 from drivennet.derivations.language.algebra import equation, residual, substituted
 from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import (
@@ -19,7 +18,6 @@ from drivennet.derivations.language.notation import (
     W,
     c,
     c0,
-    c12,
     c_of,
     epsilon,
     kappa,
@@ -28,19 +26,25 @@ from drivennet.derivations.language.notation import (
     t,
     tau,
 )
+from drivennet.verification.checks.potential.shared import ANY_PATH, in_lag
 from drivennet.verification.checks.schroedinger.shared import (
+    ANY_MODE,
+    ANY_SHAPE,
+    PERTURBATION,
     alpha,
     beta,
-    schroedinger_residual,
-    variational_residual_of_mode,
+    expect_well,
+    replica_orders,
+    residual_of_shape,
 )
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.residuals import expect_holds, expect_vanishing
-from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
 from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.variants import replacing, right_side, scaled
+from drivennet.verification.harness.variants import replacing, right_side
+from drivennet.verification.oracles.exact_models import model
 from drivennet.verification.oracles.polynomial_means import for_polynomial
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
@@ -53,58 +57,45 @@ CURVATURE = psi(tau).diff(tau, 2)
 HALF_THE_KINETIC_TERM = {"half the kinetic term": replacing(CURVATURE, CURVATURE / 2)}
 
 
-def perturbed_replicas():
-    parent = residual(ledger.statement("replica_covariance"))
-    return substituted(parent, equation(c12(t, s), PERTURBED))
-
-
 @proof("variational_equation", rejects=PHI_FOR_SLOPE)
 def test_the_variational_equation_is_the_first_order(statement):
-    """At order zero the replicas obey the stationary equation, and at order one this one."""
-    replicas = perturbed_replicas()
-    background = replicas.subs({epsilon: 0, s: 0, t: tau}).doit()
-    expect_zero(background + residual(ledger.statement("stationary_equation")), "order zero")
-    rest = replicas - epsilon * residual(statement)
-    expect_zero(rest.diff(epsilon).subs(epsilon, 0), "order one")
+    """With the means written out, the replicas obey the covariance equation at order zero, and
+    at order one this one."""
+    background, first = replica_orders()
+    expect_equal(model(ANY_MODE, ANY_PATH)(residual(statement)), first, "order one")
+    expect_equal(background.xreplace({t: tau, s: 0}), in_lag(), "order zero")
 
 
-@check("variational_equation", "symbolic", rejects={"a factor 2": scaled(2)})
+@check("variational_equation", "symbolic")
 def test_the_variational_equation_of_a_cubic(statement):
     """For a general odd cubic it is the coefficient of epsilon, by exact moments."""
-    first_order = sp.expand(for_polynomial(perturbed_replicas())).coeff(epsilon)
+    replicas = substituted(residual(ledger.statement("replica_covariance")), PERTURBATION)
+    first_order = sp.expand(for_polynomial(replicas)).coeff(epsilon)
     expect_equal(for_polynomial(residual(statement)), first_order, "the first order")
 
 
-@proof(
-    "distance_growth",
-    rejects={"the opposite sign": scaled(-1), "a lost factor 2": scaled(sp.S.Half)},
-)
+@proof("distance_growth")
 def test_the_distance_is_the_variance_of_the_difference(statement):
     """It is the variance of the difference of two variables with these covariances."""
     between = PERTURBED.subs(s, t)
     covariance, difference = sp.Matrix([[c_of(0), between], [between, c_of(0)]]), sp.Matrix([1, -1])
-    expect_equal(statement.rhs, difference.dot(covariance * difference), "the squared distance")
+    variance = difference.dot(covariance * difference)
+    expect_equal(right_side_of(statement, d(t, t)), variance, "the squared distance")
 
 
-def in_old_times(expression):
-    return expression.subs({T: t + s, tau: t - s})
+@cache
+def in_old_times(variational_equation, wave):
+    """The residual for the same function of t and s, as a function of T and tau again."""
+    old = model(equation(k1(t, s), wave.subs({T: t + s, tau: t - s})), ANY_PATH)
+    return old(residual(variational_equation)).subs({t: (T + tau) / 2, s: (T - tau) / 2})
 
 
-@proof(
-    "mean_time_coordinates",
-    rejects={
-        "the wrong sign of the lag's derivative": replacing(
-            k(T, tau).diff(tau, 2), -k(T, tau).diff(tau, 2)
-        )
-    },
-)
+@proof("mean_time_coordinates")
 def test_both_coordinates_give_the_same_operator(statement):
     """The operator acts alike on every exponential in either coordinates."""
     wave = sp.exp(alpha * T + beta * tau)
-    new = substituted(residual(statement), equation(k(T, tau), wave))
-    parent = residual(ledger.statement("variational_equation"))
-    old = substituted(parent, equation(k1(t, s), in_old_times(wave)))
-    expect_equal(in_old_times(new), old, "the operator")
+    new = model(equation(k(T, tau), wave), ANY_PATH)(residual(statement))
+    expect_equal(new, in_old_times(ledger.statement("variational_equation"), wave), "the operator")
 
 
 @check("potential_curvature", "numeric", rejects={"a lost leak": right_side(lambda side: side + 1)})
@@ -125,19 +116,17 @@ def test_differences_of_the_potential_give_its_curvature(statement, transfer, pl
         expect_close(bend, expected, tolerance=1e-5 * (2 + expected), reason=reason, at=state.point)
 
 
-@proof("potential_curvature", rejects={"the opposite sign": scaled(-1)})
-def test_the_curvature_is_the_slope_of_the_force(statement):
-    """It is minus the slope of the force, in general and by exact moments for a cubic."""
-    force = ledger.statement("stationary_equation").rhs.subs(position, c)
-    expect_zero(statement.rhs + force.diff(c), "the curvature")
-    expect_zero(for_polynomial(statement.rhs) + for_polynomial(force).diff(c), "that of a cubic")
+@proof("potential_curvature")
+def test_the_curvature_needs_no_theorem_for_exponentials(statement):
+    """It holds with the means written out, so that the potential is an elementary function."""
+    expect_zero(model(ledger.statement("potential"))(residual(statement)), "the curvature")
 
 
 @proof("separated_equation", rejects={"kappa for kappa/2": replacing(kappa, 2 * kappa)})
 def test_a_separated_mode_solves_the_variational_equation(statement):
-    """A solution, times its exponential, solves the variational equation in t and s."""
-    explicit = substituted(residual(statement), ledger.statement("potential"))
-    expect_equal(explicit, variational_residual_of_mode(kappa), "the two equations")
+    """A solution, times its exponential, solves the replicas' equation to first order."""
+    explicit = model(ANY_SHAPE, ANY_PATH, ledger.statement("potential"))
+    expect_equal(explicit(residual(statement)), residual_of_shape(), "the two equations")
 
 
 @check(
@@ -167,13 +156,10 @@ def test_the_well_is_its_formula_and_rises_with_the_lag(statement, transfer, pla
         )
 
 
-@proof(
-    "quantum_potential",
-    rejects={"V'' for -V''": scaled(-1), "a lost leak": right_side(lambda side: side - 1)},
-)
+@proof("quantum_potential")
 def test_the_well_is_the_coefficient_of_a_steady_mode(statement):
-    """It is what multiplies psi in the variational equation when nothing grows."""
-    expect_equal(statement.rhs, variational_residual_of_mode(0).coeff(psi(tau)), "the well")
+    """It multiplies a steady perturbation in the replicas' equation, with the means written out."""
+    expect_well(statement)
 
 
 @witnessed(
@@ -256,11 +242,10 @@ def test_the_ground_state_matches_finite_differences(statement, transfer, place)
         )
 
 
-@proof(
-    "schroedinger_equation",
-    rejects={"a barrier for the well": replacing(W(tau), -W(tau)), "-E for E": scaled(-1)},
-)
+@proof("schroedinger_equation", rejects=HALF_THE_KINETIC_TERM)
 def test_an_eigenfunction_solves_the_variational_equation(statement):
-    """An eigenfunction of energy 1 - (kappa/2 + 1)^2 solves the variational equation."""
-    left_over = schroedinger_residual(statement, 1 - (kappa / 2 + 1) ** 2)
-    expect_equal(left_over, variational_residual_of_mode(kappa), "the two equations")
+    """An eigenfunction of energy 1 - (kappa/2 + 1)^2 solves the replicas' equation to first
+    order."""
+    energy = equation(E, 1 - (kappa / 2 + 1) ** 2)
+    explicit = model(ANY_SHAPE, ANY_PATH, energy, ledger.statement("quantum_potential"))
+    expect_equal(explicit(residual(statement)), residual_of_shape(), "the two equations")

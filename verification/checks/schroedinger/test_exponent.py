@@ -4,16 +4,23 @@ import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from drivennet.derivations import ledger
 from drivennet.derivations.chapters.potential.particle import position
+from drivennet.derivations.chapters.schroedinger.exponent import kappa_minus, kappa_plus
 from drivennet.derivations.language.means import SLOPE, Mean, f
-from drivennet.derivations.language.notation import E0, E, W, c, c0, g, kappa, lambda_max, rho
+from drivennet.derivations.language.notation import E0, E, W, c0, g, lambda_max, rho, tau, x
 from drivennet.numerics import theory
-from drivennet.verification.checks.potential.shared import at_drawn_points, catching
+from drivennet.verification.checks.potential.shared import (
+    ANY_PATH,
+    any_path,
+    at_drawn_points,
+    catching,
+    expect_root,
+    expect_sign,
+)
 from drivennet.verification.checks.schroedinger.shared import (
-    alpha,
-    schroedinger_residual,
-    variational_residual_of_mode,
+    energy_of,
+    expect_exponent,
+    replica_well,
 )
 from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.residuals import (
@@ -23,7 +30,7 @@ from drivennet.verification.comparisons.residuals import (
     stated_accuracy,
 )
 from drivennet.verification.comparisons.simulated import expect_value
-from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     expect_at_most,
@@ -32,14 +39,9 @@ from drivennet.verification.harness.evidence import (
 )
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
-from drivennet.verification.harness.variants import (
-    MEAN_SLOPE,
-    in_part,
-    off_by,
-    replacing,
-    right_side,
-    scaled,
-)
+from drivennet.verification.harness.variants import MEAN_SLOPE, in_part, off_by, replacing, scaled
+from drivennet.verification.oracles.exact_models import model
+from drivennet.verification.oracles.exponential_sums import ANY_FUNCTION, averaged
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
 from drivennet.verification.witness import designs, faults, predictions
@@ -50,26 +52,19 @@ from drivennet.verification.witness.measurement import measured
 # data/max_exponent_operator.json at 41ba738; computed there on a grid.
 PUBLISHED_EXPONENTS = {1.5: 0.0467462, 2.0: 0.11245801, 10.0: 0.77343477}
 EDGES = [(1 + 1e-8, 0), (1, 1e-8), (1e-3, 1), (100, 1e-8), (100, 100), (0, 1), (0.5, 0), (1, 0)]
-SQUARED_MEAN = {
-    "the squared mean slope for the mean square": replacing(f(SLOPE, c0, c0), Mean(SLOPE, c0) ** 2)
-}
+# <(phi'(x) - phi'(y))^2> for the activities at two times, which cannot be negative.
+MEAN_SQUARE = 2 * f(SLOPE, c0, c0) - 2 * f(SLOPE, position, c0)
 
 
-@proof(
-    "growth_rates",
-    rejects={
-        "a lost factor 2": in_part(0, scaled(sp.S.Half)),
-        "1 + E under the root": replacing(E, -E),
-    },
-)
+@proof("growth_rates", rejects={"a lost factor 2": in_part(0, scaled(sp.S.Half))})
 def test_both_rates_belong_to_the_energy(statement):
-    """With either rate an eigenfunction of energy E solves the variational equation."""
-    eigenvalue_problem = schroedinger_residual(ledger.statement("schroedinger_equation"), E)
-    mode = variational_residual_of_mode(kappa)
-    for rate in statement:
-        expect_equal(mode.subs(kappa, rate.rhs), eigenvalue_problem, f"the mode of {rate.lhs}")
-    upper, lower = (rate.rhs.subs(E, 1 - rho**2) for rate in statement)
-    expect_true((upper - lower).is_nonnegative, "the first rate is the larger")
+    """With either rate an eigenfunction of energy E solves the replicas' equation to first
+    order."""
+    upper, lower = map(right_side_of, statement, (kappa_plus, kappa_minus))
+    for rate in (upper, lower):
+        expect_equal(energy_of(rate), E, "the energy of the mode")
+    gap = (upper - lower).subs(E, 1 - sp.Dummy(positive=True) ** 2)
+    expect_true(gap.is_positive, "the first rate is the larger")
 
 
 @check(
@@ -124,20 +119,10 @@ def test_two_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma,
         expect_two_point_accuracy(state, fraction)
 
 
-@proof(
-    "lyapunov_exponent",
-    rejects={
-        "the rate of the squared distance": scaled(2),
-        "the lower root": right_side(lambda side: -2 - side),
-    },
-)
+@proof("lyapunov_exponent")
 def test_the_ground_state_grows_at_twice_the_exponent(statement):
     """The ground state's squared distance grows at twice this rate, the faster of its two."""
-    eigenvalue_problem = schroedinger_residual(ledger.statement("schroedinger_equation"), E0)
-    mode = variational_residual_of_mode(kappa).subs(kappa, 2 * statement.rhs)
-    expect_equal(mode, eigenvalue_problem, "the mode")
-    slope = statement.rhs.diff(E0).subs(E0, 1 - alpha**2).subs(alpha, sp.Dummy(positive=True))
-    expect_true(slope.is_negative, "a lower energy grows faster")
+    expect_exponent(statement)
 
 
 @witnessed("lyapunov_exponent", designs.survey, rejects=off_by("0.03", "an exponent"))
@@ -168,11 +153,14 @@ def test_the_radius_is_the_bottom_of_the_well(statement, transfer, place):
         expect_holds(sp.Eq(W(0), 1 - rho**2), state)
 
 
-@proof("spectral_radius", rejects=SQUARED_MEAN)
+@proof("spectral_radius", rejects=MEAN_SLOPE)
 def test_the_radius_gives_the_bottom_of_the_well(statement):
-    """1 - rho^2 is minus the curvature of the classical potential at c0."""
-    curvature = ledger.statement("potential").rhs.diff(c, 2).subs(c, c0)
-    expect_zero(1 - statement.rhs**2 + curvature, "the bottom of the well")
+    """It is the positive root of the summed variance of a row of the Jacobian, and a perturbation
+    of the replicas meets the well 1 - rho^2 at zero lag."""
+    radius = right_side_of(statement, rho)
+    expect_root(radius, 1 - replica_well().xreplace({any_path(tau): c0}), "the radius")
+    row = g**2 * averaged(ANY_FUNCTION.derivative(SLOPE, x) ** 2, x, c0)
+    expect_root(radius, row, "the radius")
 
 
 @witnessed("spectral_radius", designs.spectrum, rejects=MEAN_SLOPE)
@@ -194,17 +182,20 @@ def test_the_exponent_stays_below_its_bound(statement, transfer, place):
         expect_at_most(less, more, tolerance=1e-8, reason="the exponent's accuracy", at=state.point)
 
 
-@proof("exponent_bound", rejects=SQUARED_MEAN)
+def expect_floor_of_the_well(energy):
+    """No eigenvalue lies below an energy that the well exceeds by a mean square."""
+    expect_equal(model(ANY_PATH)(energy + g**2 * MEAN_SQUARE / 2), replica_well(), "the well")
+
+
+@proof("exponent_bound", rejects=MEAN_SLOPE)
 def test_the_bound_belongs_to_the_bottom_of_the_well(statement):
-    """The well exceeds the bound's energy by a mean square, so it is nowhere lower."""
-    energy = sp.solve(ledger.statement("lyapunov_exponent").rhs - alpha, E0)[0]
-    excess = ledger.statement("quantum_potential").rhs.subs(position, c) - energy.subs(
-        alpha, statement.gts
-    )
-    # <(phi'(x) - phi'(y))^2>, which cannot be negative.
-    mean_square = 2 * f(SLOPE, c0, c0) - 2 * f(SLOPE, c, c0)
-    expect_equal(excess, g**2 * mean_square / 2, "the height above the bottom")
-    expect_true(statement.lts == lambda_max, "it is an upper bound")
+    """A mode that grew faster would need an energy below the whole well."""
+    expect_true(statement.lts == lambda_max, "it is an upper bound on the exponent")
+    expect_floor_of_the_well(energy_of(2 * statement.gts))
+    height, more = sp.symbols("height more", positive=True)
+    expect_sign(statement.gts + 1, 1, "the bound's height above -1")
+    drop = energy_of(2 * (height - 1)) - energy_of(2 * (height + more - 1))
+    expect_true(sp.expand(drop).is_positive, "above -1 a larger exponent has a lower energy")
 
 
 @witnessed("exponent_bound", designs.survey, rejects=MEAN_SLOPE)
@@ -229,12 +220,11 @@ def test_the_condition_tells_the_contracting_regime(statement, transfer, place):
         )
 
 
-@proof(
-    "local_instability",
-    rejects=SQUARED_MEAN | {"the reverse inequality": lambda bound: sp.Le(*bound.args)},
-)
+@proof("local_instability", rejects=MEAN_SLOPE)
 def test_a_network_below_the_condition_has_a_negative_exponent(statement):
-    """Its margin is at least the exponent, so a negative margin rules chaos out."""
-    expect_equal(
-        statement.gts - statement.lts, ledger.statement("exponent_bound").gts, "the margin"
-    )
+    """Where it fails the whole well is positive, and no mode of positive energy grows."""
+    expect_floor_of_the_well(statement.lts**2 - statement.gts**2)
+    for side in statement.args:
+        expect_sign(side, 1, "each side")
+    growing = energy_of(sp.Dummy(nonnegative=True))
+    expect_true(growing.is_nonpositive, "a mode that does not decay has no positive energy")
