@@ -27,7 +27,8 @@ from drivennet.verification.checks.schroedinger.shared import expect_exponent, e
 from drivennet.verification.checks.transition.shared import expect_sign_of_the_energy, in_the_well
 from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.evaluation import value_of
-from drivennet.verification.comparisons.relations import expect_equation, expect_rate
+from drivennet.verification.comparisons.expansions import expect_rate
+from drivennet.verification.comparisons.relations import expect_equation
 from drivennet.verification.comparisons.symbolic import (
     expect_equal,
     expect_same_statement,
