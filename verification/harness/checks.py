@@ -15,7 +15,7 @@ import sympy as sp
 from drivennet.derivations import ledger
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.derivations.step import Scope
-from drivennet.verification.harness.evidence import Undecided, expect_rejected
+from drivennet.verification.harness.evidence import Undecided, expect_rejected, note_premises
 from drivennet.verification.harness.options import options
 
 Kind = Literal["symbolic", "numeric", "certified", "simulation", "mutation"]
@@ -58,9 +58,20 @@ def _read(function: Callable, transfers: Sequence[str], statement: sp.Basic) -> 
 @contextmanager
 def _without_circle(step: str) -> Iterator[None]:
     """A proof may read other steps, but none whose formula comes from the one that it proves."""
-    with mock.patch.object(ledger, "derivation", wraps=ledger.derivation) as reading:
+    derive, read = ledger.derivation, set()
+
+    def reading(name: str) -> ledger.Derivation:
+        read.add(name)
+        # What a derivation reads in turn is no premise of the proof.
+        ledger.derivation = derive
+        try:
+            return derive(name)
+        finally:
+            ledger.derivation = reading  # type: ignore[assignment]
+
+    with mock.patch.object(ledger, "derivation", reading):
         yield
-    read = {call.args[0] for call in reading.call_args_list}
+    note_premises(read)
     if circular := sorted(name for name in read if step in _sources(name)):
         raise Undecided(f"the proof reads {circular[0]}, which holds what is to be proved")
 

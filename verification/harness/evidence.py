@@ -33,6 +33,7 @@ class Evidence:
 
     comparisons: int = 0
     lattices: set[tuple[int, int]] = field(default_factory=set)  # by their units and slices
+    premises: set[str] = field(default_factory=set)  # the steps that a proof read
     error: float | None = None
     tolerance: float | None = None
     reason: str | None = None
@@ -61,6 +62,10 @@ _CURRENT: ContextVar[Evidence] = ContextVar("evidence")
 def note_lattice(units: int, slices: int) -> None:
     if (evidence := _CURRENT.get(None)) is not None:
         evidence.lattices.add((units, slices))
+
+
+def note_premises(steps: set[str]) -> None:
+    _CURRENT.get().premises |= steps
 
 
 @contextmanager

@@ -195,6 +195,8 @@ class Audit:
         rows, tally = self.rows[step.id], self.tallies.get(step.id, Tally())
         status, remark = report.status_of(step, rows, tally)
         all_passed = all(row["outcome"] == "passed" for row in rows)
+        if status not in report.FAILING and (partner := report.circle_of(step.id, self.rows)):
+            status, remark = "undecided", f"its proof and that of {partner} rest on each other"
         if not covers(step.scope, self.transfer):
             concern = "tanh alone" if step.scope == "tanh" else "odd functions"
             status, remark = report.NOT_APPLICABLE, f"it concerns {concern}"
@@ -273,6 +275,7 @@ def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dic
         "at": evidence.at,
         "shows": check.shows,
         "lattices": sorted(evidence.lattices),
+        "premises": sorted(evidence.premises),
         "comparisons": evidence.comparisons,
         "notes": evidence.notes,
         "measured": evidence.measured,

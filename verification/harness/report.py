@@ -62,6 +62,19 @@ def _proofs(checks: Sequence[Row]) -> list[Row]:
     return [check for check in checks if check["shows"] == "proof"]
 
 
+def circle_of(step: str, checks: Mapping[str, Sequence[Row]]) -> str | None:
+    """A step that this one's proofs rest on, directly or not, and whose own proofs read it."""
+    waiting, seen = [step], {step}
+    while waiting:
+        name = waiting.pop()
+        premises = {premise for check in checks.get(name, ()) for premise in check["premises"]}
+        if step in premises:
+            return name
+        waiting += sorted(premises - seen)
+        seen |= premises
+    return None
+
+
 def basis_of(checks: Sequence[Row]) -> str:
     """What a step's proofs stand on; of several kinds, the one that shows least."""
     if any(proof["lattices"] for proof in _proofs(checks)):

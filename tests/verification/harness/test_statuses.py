@@ -58,6 +58,8 @@ test_on_two_units = proved("coupling_average", then=on((2, 2), (2, 3)))
 test_on_two_slices = proved("regrouped_sum", then=on((2, 2), (3, 2)))
 test_by_intervals = strict("critical_coupling_value", "certified", {}, shows="proof")
 test_circular = proved("zero_lag_curvature", then=lambda: ledger.statement("transition_criterion"))
+test_hen = proved("sin_pair_mean", rejects={}, then=lambda: ledger.statement("linear_pair_mean"))
+test_egg = proved("linear_pair_mean", rejects={}, then=lambda: ledger.statement("sin_pair_mean"))
 test_half_a_proof = right_side_only("network_memory_capacity", "symbolic", shows="proof")
 test_no_help_to_the_proof = strict("network_memory_capacity")
 test_confirmed = strict("decay_time")
@@ -218,6 +220,7 @@ def test_the_basis_follows_from_what_the_proof_used(whole, step, basis):
         ("coupling_average", "two numbers of units and of slices"),
         ("regrouped_sum", "two numbers of units and of slices"),
         ("zero_lag_curvature", "reads transition_criterion"),
+        ("sin_pair_mean", "that of linear_pair_mean rest on each other"),
         ("general_memory_capacity", "3*tau_inf for tau_inf is excused, but is no alteration"),
     ],
 )
