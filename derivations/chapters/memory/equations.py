@@ -29,6 +29,7 @@ h_K, h_N, h0, h1 = (sp.Function(f"h__{label}", real=True) for label in ("K", "N"
 v_K = sp.Symbol("v_K", nonnegative=True)  # the norm of the input weights on the readout
 PULSE = sp.DiracDelta(t - t0) * sp.DiracDelta(s - t0)
 CAUSAL = "The response is causal: it vanishes until both times have passed $t_0$."
+JUMP = "The response jumps when the input arrives, and nothing is said of its value just then."
 _GAIN = g**2 * Mean(SLOPE, c0) ** 2
 
 
@@ -101,7 +102,7 @@ def leak_response_equation(
     "The memory of a single unit",
     equations=("D15",),
     scope="odd",
-    conditions=(CAUSAL,),
+    conditions=(CAUSAL, JUMP),
     printed=lambda: equation(
         h0(t, s), sp.exp(t0 - t) * sp.Heaviside(t - t0) * sp.exp(t0 - s) * sp.Heaviside(s - t0)
     ),

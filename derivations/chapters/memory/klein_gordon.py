@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.chapters.memory.equations import CAUSAL, PULSE, h1
+from drivennet.derivations.chapters.memory.equations import CAUSAL, JUMP, PULSE, h1
 from drivennet.derivations.language.algebra import equation, in_coordinates, solved_for, substituted
 from drivennet.derivations.language.notation import T, a, s, t, t0, tau
 from drivennet.derivations.step import Chapter, Finding, Worksheet
@@ -114,7 +114,7 @@ def diagonal_transform(work: Worksheet, fourier_laplace_solution: sp.Eq) -> sp.E
     equations=("D21",),
     scope="odd",
     rests_on=("klein_gordon",),
-    conditions=("A continuous function is fixed by its Laplace transform (Lerch's theorem).",),
+    conditions=("A continuous function is fixed by its Laplace transform (Lerch's theorem).", JUMP),
     printed=lambda: equation(h1(T), sp.exp(-T) * sp.besseli(0, a * T) * sp.Heaviside(T)),
 )
 def bessel_response(work: Worksheet, diagonal_transform: sp.Eq) -> sp.Eq:
@@ -150,7 +150,7 @@ def bessel_response(work: Worksheet, diagonal_transform: sp.Eq) -> sp.Eq:
     "The response at two different times",
     scope="odd",
     rests_on=("klein_gordon",),
-    conditions=(CAUSAL,),
+    conditions=(CAUSAL, JUMP),
     finding=Finding(
         "addition",
         "The Klein–Gordon solution off the diagonal. It gives the overlap of the patterns that one "

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.chapters.memory.equations import h0, h1, h_K, v_K
+from drivennet.derivations.chapters.memory.equations import JUMP, h0, h1, h_K, v_K
 from drivennet.derivations.chapters.memory.klein_gordon import p
 from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.means import SLOPE, Mean
@@ -36,7 +36,7 @@ _BESSEL = sp.besseli(0, 2 * g * Mean(SLOPE, c0) * tau)
     "The summed squared response",
     equations=("D22",),
     scope="odd",
-    conditions=("$t_0 = 0$.",),
+    conditions=("$t_0 = 0$.", JUMP),
     printed=lambda: equation(
         h_K(t, t),
         4 * sigma**4 * K / N * sp.exp(-2 * t) * (sp.besseli(0, 2 * a * t) - 1) * sp.Heaviside(t)
@@ -67,6 +67,7 @@ def summed_response(
     conditions=(
         "The signal enters all units with equal weight.",
         "$m$ is a density per unit lag, in units of $K/N$.",
+        "At zero lag the curve has its limit from positive lags.",
     ),
     printed=lambda: equation(m(tau), 2 * sigma**2 / c0 * sp.exp(-2 * tau) * _BESSEL * AFTER),
     call="dn.memory_curve([0, 1, 5], 1.7, 0.5)",

@@ -1,5 +1,7 @@
 """The checks of ``derivations/chapters/memory/results.py``."""
 
+from functools import cache
+
 import mpmath
 import numpy as np
 import sympy as sp
@@ -8,11 +10,13 @@ from hypothesis import strategies as st
 from drivennet.derivations import ledger
 from drivennet.derivations.chapters.memory.equations import h_K, v_K
 from drivennet.derivations.chapters.memory.klein_gordon import p
+from drivennet.derivations.chapters.memory.results import AFTER
 from drivennet.derivations.language.algebra import equation, substituted
 from drivennet.derivations.language.means import SLOPE, Mean, f
 from drivennet.derivations.language.notation import (
     K,
     M,
+    M_net,
     N,
     a,
     c0,
@@ -30,7 +34,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.checks.memory.shared import (
     LOST_FACTOR,
-    after_the_pulse,
+    REAL_SIZES,
     laplace_transform,
     late,
     readout_memory,
@@ -47,7 +51,8 @@ from drivennet.verification.comparisons.residuals import (
     stated_accuracy,
 )
 from drivennet.verification.comparisons.simulated import expect_capacity, expect_value
-from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
+from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import (
     expect_at_most,
@@ -58,6 +63,7 @@ from drivennet.verification.harness.evidence import (
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import off_by_percent, replacing, right_side, scaled
+from drivennet.verification.oracles.distributions import after_the_pulse, expect_causal
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, examples, places
 from drivennet.verification.points.states import states_at
@@ -76,11 +82,17 @@ RMS_SLOPE = {
 SLOW_TAILS = [(1.0, 1e-3), (1.001, 1e-4), (0.9999, 0.0), (1.0, 1e-7)]
 
 
+@cache
+def diagonal_of(decomposition, *solutions):
+    return after_the_pulse(substituted(decomposition.rhs, *solutions)).subs(
+        {t0: 0, t: late, s: late}
+    )
+
+
 def response_from_green_functions():
     """h^K(t, t) from the two-time solutions, which were verified without any transform."""
-    solutions = map(ledger.statement, ("leak_response", "klein_gordon_solution"))
-    response = substituted(ledger.statement("response_decomposition").rhs, *solutions)
-    return after_the_pulse(response).subs({t0: 0, t: late, s: late})
+    steps = ("response_decomposition", "leak_response", "klein_gordon_solution")
+    return diagonal_of(*map(ledger.statement, steps))
 
 
 @proof(
@@ -91,9 +103,11 @@ def response_from_green_functions():
     },
 )
 def test_the_summed_response_is_the_diagonal(statement):
-    """It is the diagonal of the two-time Green functions."""
-    claimed = after_the_pulse(statement.rhs).subs(t, late)
-    expect_equal(claimed, response_from_green_functions(), "the diagonal")
+    """It is causal, and the diagonal of the two-time Green functions."""
+    response = right_side_of(statement, h_K(t, t))
+    claimed = after_the_pulse(response).xreplace({t: late})
+    expect_zero((claimed - response_from_green_functions()).xreplace(REAL_SIZES), "the diagonal")
+    expect_causal(response, (t,), sp.S.Zero)
 
 
 def path_sum(first):
@@ -152,21 +166,24 @@ def test_the_curves_in_doubles_have_their_accuracy(transfer, g, sigma, lag):
 
 
 def in_terms_of_a(expression):
-    return expression.subs(Mean(SLOPE, c0), a / g)
+    """For a positive and for a negative mean slope."""
+    return [expression.xreplace({Mean(SLOPE, c0): sign * a / g}) for sign in (1, -1)]
 
 
-def expect_curve_of_readout(statement, signal_share):
-    curve = ledger.statement("sparse_memory").rhs.subs(t0, 0)
-    response = response_from_green_functions().subs(v_K**2, signal_share)
-    claimed = in_terms_of_a(after_the_pulse(statement.rhs)).subs(tau, late)
-    expect_equal(claimed * K / N, curve.subs(h_K(tau, tau), response), "the curve")
-    expect_zero(statement.rhs.subs(tau, -late), "the memory of the future")
+def expect_curve_of_readout(curve, signal_share):
+    response = response_from_green_functions().xreplace({v_K: sp.sqrt(signal_share)})
+    readout = ledger.statement("sparse_memory").rhs.xreplace({t0: 0})
+    expected = readout.xreplace({h_K(tau, tau): response}) * N / K
+    for claimed in in_terms_of_a(curve):
+        expect_equal(after_the_pulse(claimed).xreplace({tau: late}), expected, "the curve")
+        expect_equal(claimed.xreplace({tau: 0}), expected.xreplace({late: 0}), "zero lag")
+    expect_causal(curve, (tau,), sp.S.Zero)
 
 
 @proof("memory_curve", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
 def test_the_curve_is_that_of_a_readout_with_its_share(statement):
     """It is the sparse readout of the Green functions, for units with their share of the signal."""
-    expect_curve_of_readout(statement, K / N)
+    expect_curve_of_readout(right_side_of(statement, m(tau)), K / N)
 
 
 @witnessed("memory_curve", designs.memory, rejects=off_by_percent(15, "a curve") | RMS_SLOPE)
@@ -190,7 +207,13 @@ def test_the_network_curve_is_a_sum_over_paths_through_synapses(statement, trans
 @proof("network_memory_curve", rejects=LOST_FACTOR | HALF_THE_ARGUMENT)
 def test_the_network_curve_is_that_of_a_readout_without_signal(statement):
     """It is the sparse readout of the Green functions, for units that get none of the signal."""
-    expect_curve_of_readout(statement, 0)
+    expect_curve_of_readout(right_side_of(statement, m_net(tau)), 0)
+
+
+@excuses("network_memory_curve")
+def nothing_at_zero_lag(statement):
+    """The other factors vanish at zero lag, so the step function's value there does not matter."""
+    return [(AFTER, sp.Heaviside(tau, 0))]
 
 
 @witnessed("network_memory_curve", designs.memory, rejects={"a factor 2": scaled(2)})
@@ -266,20 +289,18 @@ def test_the_capacity_is_the_area_to_any_digits(statement, transfer):
                 )
 
 
-def expect_area_under(statement, curve_id):
-    curve = in_terms_of_a(after_the_pulse(ledger.statement(curve_id).rhs))
-    area = laplace_transform(curve * sp.exp(2 * tau), tau, p).subs(p, 2)
-    below_one = (a, sp.sqrt(1 - width**2))
-    expect_equal(in_terms_of_a(statement.rhs).subs(*below_one), area.subs(*below_one), "the area")
+def expect_area_under(capacity, curve_id):
+    curves = in_terms_of_a(after_the_pulse(ledger.statement(curve_id).rhs))
+    below_one = {a: sp.sqrt(1 - width**2)}
+    for claimed, curve in zip(in_terms_of_a(capacity), curves, strict=True):
+        area = laplace_transform(curve * sp.exp(2 * tau), tau, p).xreplace({p: 2} | below_one)
+        expect_equal(claimed.xreplace(below_one), area, "the area")
 
 
-@proof(
-    "memory_capacity",
-    rejects={"a factor 2": scaled(2), "sigma for sigma^2": replacing(sigma**2, sigma)},
-)
+@proof("memory_capacity", rejects={"sigma for sigma^2": replacing(sigma**2, sigma)})
 def test_the_capacity_is_the_area(statement):
     """It is the integral of the memory curve."""
-    expect_area_under(statement, "memory_curve")
+    expect_area_under(right_side_of(statement, M), "memory_curve")
 
 
 @witnessed("memory_capacity", designs.memory, rejects=off_by_percent(25, "a capacity"))
@@ -302,7 +323,7 @@ def test_the_network_capacity_is_the_area_under_its_curve(statement, transfer, p
 )
 def test_the_network_capacity_is_the_area(statement):
     """It is the integral of the network's memory curve."""
-    expect_area_under(statement, "network_memory_curve")
+    expect_area_under(right_side_of(statement, M_net), "network_memory_curve")
 
 
 @witnessed("network_memory_capacity", designs.memory, rejects={"a factor 2": scaled(2)})

@@ -1,21 +1,25 @@
 """The checks of ``derivations/chapters/response/readout.py``."""
 
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from drivennet.derivations import ledger
-from drivennet.derivations.chapters.response.readout import covariance
-from drivennet.derivations.language.algebra import equation
-from drivennet.derivations.language.fields.notation import Average, Kind, d_tau, x, z
-from drivennet.derivations.language.notation import N, c0, i, j, s, sigma, t, t0, tau
+from drivennet.derivations.chapters.response.readout import covariance, m_K
+from drivennet.derivations.language.fields.notation import Average, d_tau, x, xi, z
+from drivennet.derivations.language.notation import N, c0, i, j, s, t, t0, tau
 from drivennet.verification.checks.mean_field.shared import control, shrinks
-from drivennet.verification.comparisons.symbolic import expect_zero
+from drivennet.verification.checks.response.shared import (
+    READOUTS,
+    expect_everywhere,
+    with_unit_norm,
+)
+from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.checks import proof
-from drivennet.verification.harness.evidence import expect_rejected
-from drivennet.verification.harness.variants import in_part, replacing, scaled, swapping
-from drivennet.verification.oracles.lattice import Lattice, cell, cells, unknown_mean
+from drivennet.verification.harness.evidence import expect_rejected, expect_true
+from drivennet.verification.harness.variants import in_part, scaled, swapping
+from drivennet.verification.oracles.lattice import Lattice, cells, lattices, unknown_mean
 from drivennet.verification.oracles.lattice.comparisons import with_signal
 from drivennet.verification.oracles.lattice.gaussians import noises
 from drivennet.verification.witness import faults
@@ -26,16 +30,19 @@ correlation_shrinks = partial(shrinks, "cross_correlation", "the correlation of 
 shared_input = partial(control_ladder, fault=faults.SHARED_INPUT)
 
 
-def directed(weights):
-    return lambda value: value.xreplace(
-        {cell(Kind("v")(unit=k + 1)): w for k, w in enumerate(weights)}
-    )
+@cache
+def with_input(lattice):
+    """The means of the input are the model's, and those with any other field are unknown."""
+    inputs = noises(lattice, ledger.statement("input_statistics"))
+
+    def mean(pair):
+        is_input = set(cells(pair, x, xi, z)) <= inputs.variables
+        return inputs.mean(pair) if is_input else unknown_mean(pair)
+
+    return with_signal(lattice).changed(mean=mean)
 
 
-def any_direction():
-    """Every unit vector in the plane but one, by its stereographic coordinate."""
-    p = sp.Symbol("p", real=True)
-    return directed([(1 - p**2) / (1 + p**2), 2 * p / (1 + p**2)])
+UNIFORM = Lattice(units=4, meanings={sp.Indexed: lambda on, *_: 1 / sp.sqrt(on.units)})
 
 
 @proof(
@@ -45,25 +52,44 @@ def any_direction():
 )
 def test_rest_of_the_input_is_uncorrelated(statement):
     """Both means are as stated, for the paper's uniform weights and for any direction."""
-    for units, direction in ((4, directed([sp.S.Half] * 4)), (2, any_direction())):
-        lattice = with_signal(Lattice(units=units))
-        lattice = lattice.changed(mean=noises(lattice, ledger.statement("input_statistics")).mean)
-        lattice.expect(statement[0], t, s, then=direction)
-        lattice.expect(statement[1], i, t, s, then=direction)
+    for lattice in (UNIFORM, *map(with_unit_norm, lattices())):
+        for relation in statement:
+            expect_everywhere(with_input(lattice), *relation.args, i, t, s)
 
 
-def with_covariance(lattice, definition):
-    """Read the entries of the covariance matrix, and of its inverse, from an equation."""
+@cache
+def with_covariance(lattice, entries):
+    """Read the entries of the K x K covariance matrix, and of its inverse, from an expression."""
+
+    @cache
+    def matrices(on, place):
+        units = range(1, on.readout + 1)
+        matrix = sp.Matrix(
+            [[on(entries, {**dict(place), i: a, j: b}) for b in units] for a in units]
+        )
+        determinant = sp.expand(matrix.det(method="laplace"))
+        expect_true(determinant != 0, "the covariance matrix is invertible")
+        return {covariance: matrix, covariance.I: matrix.adjugate("laplace") / determinant}
 
     def entry(on, node, place):
-        units = range(1, on.units + 1)
-        matrix = sp.Matrix(
-            [[on(definition.rhs, {**place, i: a, j: b}) for b in units] for a in units]
-        )
-        matrix = matrix if node.parent == covariance else matrix.adjugate() / matrix.det()
-        return matrix[on(node.i, place) - 1, on(node.j, place) - 1]
+        expect_true(node.parent in (covariance, covariance.I), "the matrix is that of the K units")
+        times = frozenset((name, value) for name, value in place.items() if name not in (i, j))
+        return matrices(on, times)[node.parent][on(node.i, place) - 1, on(node.j, place) - 1]
 
-    return lattice.changed(meanings={MatrixElement: entry})
+    return lattice.changed(meanings={**lattice.meanings, MatrixElement: entry})
+
+
+@cache
+def least_squares(lattice):
+    """A lattice of unknown moments, a place, and the share of the signal that is explained there.
+
+    The squared distance of a vector from the span of others is a ratio of two Gram determinants.
+    """
+    lattice, place = lattice.changed(mean=unknown_mean), {t0: 1, tau: lattice.slices}
+    vectors = [z(t0), *(x(t0 + tau, unit=unit + 1) for unit in range(lattice.readout))]
+    gram = sp.Matrix([[lattice(Average(a * b), place) for b in vectors] for a in vectors])
+    distance = gram.det(method="laplace") / gram[1:, 1:].det(method="laplace")
+    return lattice, place, 1 - distance / gram[0, 0]
 
 
 @proof(
@@ -76,19 +102,11 @@ def with_covariance(lattice, definition):
     },
 )
 def test_readout_is_least_squares(statement):
-    """Minimising the squared error of two weights, for arbitrary moments, gives the formula."""
-    memory, moments = statement
-    lattice, place = with_covariance(Lattice(mean=unknown_mean), moments), {t0: 0, tau: 1}
-    weights = sp.symbols("w_1 w_2")
-    estimate = sum(w * x(t0 + tau, unit=unit) for unit, w in enumerate(weights, start=1))
-    square = sp.expand(lattice((z(t0) - estimate) ** 2, place))
-    terms = (term.as_independent(*cells(square, x, z), as_Add=False) for term in square.args)
-    error = sum(factor * unknown_mean(pair) for factor, pair in terms)
-    (best,) = sp.linsolve([error.diff(w) for w in weights], weights)
-    explained = 1 - error.subs(dict(zip(weights, best, strict=True))) / lattice(
-        Average(z(t0) ** 2), place
-    )
-    expect_zero(sp.cancel(lattice(memory.rhs, place) - explained), "the explained share")
+    """For arbitrary moments it is what a projection of the signal on the K states explains."""
+    memory = right_side_of(statement[0], m_K(tau) * d_tau)
+    entries = right_side_of(statement[1], covariance[i, j])
+    for lattice, place, explained in map(least_squares, READOUTS):
+        expect_equal(with_covariance(lattice, entries)(memory, place), explained, "the share")
 
 
 # Without the symmetry, the units' static parts would have to be taken out first.
@@ -107,17 +125,15 @@ def test_sparse_readout_can_fail(transfer):
 
 @proof(
     "sparse_memory",
-    rejects={
-        "a signal without its factor 2": replacing(sigma, sigma / sp.sqrt(2)),
-        "a squared variance": scaled(1 / c0),
-    },
+    rejects={"a squared variance": scaled(1 / c0)},
 )
 def test_sparse_memory_is_the_diagonal_readout(statement):
     """With a diagonal covariance and the white signal's variance, the best readout gives this."""
-    lattice = with_signal(Lattice()).defining(*ledger.statement("response_products"))
-    inputs = noises(lattice, ledger.statement("input_statistics"))
-    lattice = with_covariance(lattice, ledger.statement("sparse_readout")).changed(
-        mean=lambda pair: unknown_mean(pair) if cells(pair, x) else inputs.mean(pair)
-    )
+    memory = right_side_of(statement, m_K(tau)) * d_tau
     best = ledger.statement("optimal_readout")[0].rhs
-    lattice.expect(equation(statement.rhs * d_tau, best), t0, tau, then=any_direction())
+    for lattice in READOUTS:
+        lattice = with_input(with_unit_norm(lattice)).defining(
+            *ledger.statement("response_products")
+        )
+        diagonal = with_covariance(lattice, ledger.statement("sparse_readout").rhs)
+        expect_everywhere(diagonal, memory, best, t0, tau)

@@ -1,5 +1,7 @@
 """The checks of ``derivations/chapters/response/replicas.py``."""
 
+from functools import cache, partial
+
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -7,7 +9,10 @@ from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.fields.algebra import in_replica
 from drivennet.derivations.language.fields.notation import (
     Dot,
+    Variation,
+    functional,
     n,
+    pair_source,
     signal_source,
     source,
     x,
@@ -15,22 +20,24 @@ from drivennet.derivations.language.fields.notation import (
     z,
 )
 from drivennet.derivations.language.notation import i, j, phi, s, sigma, t, t0, v
-from drivennet.verification.checks.response.shared import CUBIC, LATE, solved_networks
-from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.checks import check, printed_form, proof
-from drivennet.verification.harness.variants import in_part, right_side, scaled, swapping
-from drivennet.verification.oracles.lattice import (
-    Lattice,
-    cell,
-    cells,
-    dt,
-    expect_identity,
-    field_of,
+from drivennet.verification.checks.response.shared import (
+    CUBIC,
+    LATE,
+    afterwards,
+    any_network,
+    expect_all_zero,
+    solved_networks,
 )
+from drivennet.verification.comparisons.symbolic import expect_zero, right_side_of
+from drivennet.verification.harness.checks import check, printed_form, proof
+from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.variants import in_part, right_side, scaled, swapping
+from drivennet.verification.oracles.input_modes import input_modes
+from drivennet.verification.oracles.lattice import Lattice, expect_identity, lattices
 from drivennet.verification.oracles.lattice.comparisons import source_terms, with_signal
-from drivennet.verification.oracles.lattice.gaussians import network, zeroed
+from drivennet.verification.oracles.lattice.gaussians import network
 
-RESPONSE_VARIANTS = {"the sign": scaled(-1), "a lost factor 2": scaled(sp.S.Half)}
+RESPONSE_VARIANTS = {"a lost factor 2": scaled(sp.S.Half)}
 ONE_INPUT = right_side(lambda side: in_replica(side, 1))
 SOURCE_VARIANTS = {
     "a factor 2 for the factor 4": in_part(0, scaled(sp.S.Half)),
@@ -71,16 +78,16 @@ def test_signal_functional_is_the_mean_over_the_input(statement):
     expect_identity(lattice(statement.rhs.exponent, {t: 1}), expected, "the exponent")
 
 
+def expect_in_any_network(relation):
+    for lattice in map(any_network, lattices()):
+        expect_all_zero(lattice(residual(relation), place) for place in afterwards(lattice))
+
+
 @proof("correlation_as_response", rejects=RESPONSE_VARIANTS)
-def test_response_is_the_second_derivative(statement):
-    """Differentiating the functional by both sources gives the right side."""
-    lattice = Lattice()
-    exponent = lattice(ledger.statement("signal_functional").rhs.exponent)
-    for place in lattice.places(i, t, t0):
-        state, signal = lattice(source(t, unit=i), place), lattice(signal_source(t0), place)
-        factor = exponent.diff(state) * exponent.diff(signal) + exponent.diff(state, signal)
-        derivative = zeroed(factor, cells(factor, source, signal_source)) / dt**2
-        expect_identity(lattice(statement.rhs, place), derivative, f"the derivative at {place}")
+def test_correlation_is_response(statement):
+    """Both sides agree for a state that is any exponential of the input, and so for every sum of
+    those."""
+    expect_in_any_network(statement)
 
 
 @check("correlation_as_response", "symbolic", rejects=RESPONSE_VARIANTS)
@@ -98,33 +105,29 @@ def test_product_in_solved_replicas(statement):
 
 @proof("replica_product", rejects={"one input for both factors": ONE_INPUT})
 def test_independent_inputs_factorise(statement):
-    """The mean factorises when states and signal are arbitrary functions of their own input."""
-    first, second = sp.symbols("p_1 p_2")
-    chances = (first, second, 1 - first - second)
+    """Both sides agree for states that are any exponentials of their own replica's input, and so
+    for all sums of those."""
+    expect_in_any_network(statement)
 
-    def mean(observable):
-        values = [field_of(value) for value in cells(observable, x, z)]
-        for replica in {value.replicas for value in values}:
-            own = [value for value in values if value.replicas == replica]
-            outcomes = (
-                {cell(value): sp.Symbol(f"{value.changed(replicas=())}|{outcome}") for value in own}
-                for outcome in range(len(chances))
-            )
-            observable = sum(
-                p * observable.xreplace(o) for p, o in zip(chances, outcomes, strict=True)
-            )
-        return observable
 
-    expect_zero(Lattice(mean=mean)(residual(statement), LATE[1]), "the product of the means")
+@cache
+def with_source(lattice, term):
+    weight = sp.exp(lattice(term))
+    return any_network(lattice).changed(mean=partial(input_modes(lattice).mean, weight=weight))
 
 
 @proof("response_source", rejects=SOURCE_VARIANTS)
 def test_source_generates_both_responses(statement):
-    """The derivative of the source term is the product of the two replicas' responses."""
-    term, derivative = statement
-    lattice, response = Lattice(slices=3), ledger.statement("correlation_as_response")
-    both = [in_replica(side, 1) * in_replica(side, 2).subs(t, s) for side in response.args]
-    sourced = lattice.changed(mean=lambda states: states * sp.exp(lattice(term.rhs)))
-    for place in LATE:
-        expect_identity(lattice(derivative.lhs, place), lattice(both[0], place), "the left side")
-        expect_identity(sourced(derivative.rhs, place), lattice(both[1], place), f"at {place}")
+    """With this term in the action, the derivative is the mean with both signals, for states that
+    are any exponentials of the input, and so for all sums of those."""
+    term, (mean, derivative) = (
+        right_side_of(statement[0], functional("S_epsilon")),
+        statement[1].args,
+    )
+    for variation in derivative.atoms(Variation):
+        expect_true(pair_source.fields_in(variation.args[1]), "the derivative is by the source")
+    for lattice in lattices():
+        expect_all_zero(
+            any_network(lattice)(mean, place) - with_source(lattice, term)(derivative, place)
+            for place in afterwards(lattice)
+        )

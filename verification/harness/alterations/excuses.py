@@ -3,6 +3,7 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import permutations
 
 import sympy as sp
 
@@ -54,17 +55,16 @@ def follows(altered: sp.Rel, relation: sp.Rel) -> bool:
 
 
 def _is_instance(altered: sp.Rel, relation: sp.Rel) -> bool:
-    """A relation holds for every value of its free indices and times."""
+    """A relation holds at every value of its free indices and times, unless it varies them."""
+    varied = {
+        name for node in relation.atoms(sp.Derivative, sp.Integral) for name in node.variables
+    }
     for kind in (UNITS, REPLICAS, TIMES):
-        free = relation.free_symbols & kind
-        changes = [{one: other} for one in free for other in (one + 1, *(free - {one}))]
-        changes += [{one: other, other: one} for one in free for other in free - {one}]
-        # The variable of a derivative cannot take a value.
-        fixed = {name for node in relation.atoms(sp.Derivative) for name in node.variables}
-        for change in (change for change in changes if not fixed & change.keys()):
-            if all(
-                a == b.xreplace(change) for a, b in zip(altered.args, relation.args, strict=True)
-            ):
+        free = (relation.free_symbols & kind) - varied
+        pairs = list(permutations(free, 2))
+        changes = [{one: one + 1} for one in free] + [{one: other} for one, other in pairs]
+        for change in changes + [{one: other, other: one} for one, other in pairs]:
+            if altered.args == tuple(side.xreplace(change) for side in relation.args):
                 return altered.func is relation.func
     return False
 
