@@ -40,7 +40,7 @@ class InputModes:
         return {one: sp.Symbol(f"b[{name}, {field_of(one).changed(replicas=())}]") for one in own}
 
     def _mode_of(self, state: sp.Symbol) -> tuple[Rates, Rates]:
-        """A state's rates, and how far it moves the mean of each input, by completing the square."""
+        """A state's rates, and how far it moves each input's mean: complete the square."""
         rates, covariance = self.rates(state), self._noise.covariance
         shifts = {
             one: sp.Add(*(b * covariance.get(one * other, 0) for other, b in rates.items()))

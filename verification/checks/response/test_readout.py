@@ -1,7 +1,9 @@
 """The checks of ``derivations/chapters/response/readout.py``."""
 
+from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
@@ -9,24 +11,27 @@ from drivennet.derivations import ledger
 from drivennet.derivations.chapters.response.readout import covariance, m_K
 from drivennet.derivations.language.fields.notation import Average, d_tau, x, xi, z
 from drivennet.derivations.language.notation import N, c0, i, j, s, t, t0, tau
-from drivennet.verification.checks.mean_field.shared import control, shrinks
+from drivennet.verification.checks.mean_field.shared import control
 from drivennet.verification.checks.response.shared import (
     READOUTS,
     expect_everywhere,
     with_unit_norm,
 )
+from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
-from drivennet.verification.harness.variants import in_part, scaled, swapping
+from drivennet.verification.harness.variants import in_part, off_by_percent, scaled, swapping
 from drivennet.verification.oracles.lattice import Lattice, cells, lattices, unknown_mean
 from drivennet.verification.oracles.lattice.comparisons import with_signal
 from drivennet.verification.oracles.lattice.gaussians import noises
-from drivennet.verification.witness import faults
+from drivennet.verification.witness import faults, predictions
 from drivennet.verification.witness.declaration import witnessed
 from drivennet.verification.witness.designs import control_ladder, ladder
+from drivennet.verification.witness.measurement import measured
+from drivennet.verification.witness.shrinking import expect_shrinking
 
-correlation_shrinks = partial(shrinks, "cross_correlation", "the correlation of two units")
+OWN, SHARED = sp.symbols("C_own C_shared", real=True)
 shared_input = partial(control_ladder, fault=faults.SHARED_INPUT)
 
 
@@ -109,18 +114,54 @@ def test_readout_is_least_squares(statement):
         expect_equal(with_covariance(lattice, entries)(memory, place), explained, "the share")
 
 
+def at_units(statement, first, second):
+    """Both sides for two units, with one variable for every variance and one for a covariance."""
+    entries = {}
+    for entry in statement.atoms(MatrixElement):
+        expect_true(entry.parent == covariance, "the matrix is that of the K units")
+        is_diagonal = entry.i == entry.j or first == second
+        entries[entry] = OWN if is_diagonal else SHARED
+    return [side.xreplace(entries).xreplace({i: first, j: second}) for side in statement.args]
+
+
+def expect_off_diagonal(statement, experiments):
+    """The sides' squared difference, in the mean over pairs of units, must fall as 1/N."""
+    left, right = at_units(statement, sp.S(1), sp.S(2))
+    # Flipping a unit's sign leaves an odd network as likely, so a covariance has the mean zero.
+    square = sp.Poly((left - right) ** 2, SHARED)
+    expect_true(square.degree() <= 2, "the statement is linear in the covariance")
+    mean_square = square.nth(0) / OWN**2 + square.nth(2) * sp.Symbol("r")
+
+    def deviation(experiment, samples):
+        values = {OWN: samples["variance"], sp.Symbol("r"): samples["cross_correlation"]}
+        value = value_of(mean_square, values | {c0: predictions.evaluated(c0, experiment)})
+        return np.broadcast_to(value, values[OWN].shape)
+
+    expect_shrinking(experiments, deviation, "the correlation of two units")
+
+
 # Without the symmetry, the units' static parts would have to be taken out first.
 @witnessed("sparse_readout", ladder, scope="odd")
-def test_sparse_readout(transfer):
-    """The correlation between two units falls as 1/sqrt(N)."""
-    correlation_shrinks(ladder(transfer))
+def test_sparse_readout(statement, transfer):
+    """For two different units the sides close in as 1/sqrt(N)."""
+    expect_off_diagonal(statement, ladder(transfer))
+
+
+@witnessed("sparse_readout", ladder, scope="odd", rejects=off_by_percent(5, "a variance"))
+def test_sparse_readout_on_the_diagonal(statement, transfer):
+    """For one and the same unit the sides agree, in the mean over the largest networks' units."""
+    left, right = at_units(statement, sp.S(1), sp.S(1))
+    largest = ladder(transfer)[-1]
+    variance = measured(largest, "variance")
+    stated = replace(variance, values=value_of(left, {OWN: variance.values}))
+    stated.expect(predictions.evaluated(right, largest))
 
 
 @control("sparse_readout", shared_input)
 def test_sparse_readout_can_fail(transfer):
     """Rejects units that share their recurrent input."""
-    description = faults.SHARED_INPUT.description
-    expect_rejected(lambda: correlation_shrinks(shared_input(transfer)), description)
+    statement, what = ledger.statement("sparse_readout"), faults.SHARED_INPUT.description
+    expect_rejected(lambda: expect_off_diagonal(statement, shared_input(transfer)), what)
 
 
 @proof(

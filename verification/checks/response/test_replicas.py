@@ -4,7 +4,6 @@ from functools import cache, partial
 
 import sympy as sp
 
-from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.fields.algebra import in_replica
 from drivennet.derivations.language.fields.notation import (
@@ -19,7 +18,7 @@ from drivennet.derivations.language.fields.notation import (
     x_tilde,
     z,
 )
-from drivennet.derivations.language.notation import i, j, phi, s, sigma, t, t0, v
+from drivennet.derivations.language.notation import i, j, phi, sigma, t, t0, v
 from drivennet.verification.checks.response.shared import (
     CUBIC,
     LATE,
@@ -33,8 +32,12 @@ from drivennet.verification.harness.checks import check, printed_form, proof
 from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.harness.variants import in_part, right_side, scaled, swapping
 from drivennet.verification.oracles.input_modes import input_modes
-from drivennet.verification.oracles.lattice import Lattice, expect_identity, lattices
-from drivennet.verification.oracles.lattice.comparisons import source_terms, with_signal
+from drivennet.verification.oracles.lattice import expect_identity, lattices
+from drivennet.verification.oracles.lattice.comparisons import (
+    exponent_of,
+    source_terms,
+    with_signal,
+)
 from drivennet.verification.oracles.lattice.gaussians import network
 
 RESPONSE_VARIANTS = {"a lost factor 2": scaled(sp.S.Half)}
@@ -56,6 +59,12 @@ def printed_with(repair):
     return variant
 
 
+@cache
+def averaged_with_sources(lattice):
+    process = network(lattice)
+    return process.exponent(source_terms(process) + with_signal(lattice)(Dot(signal_source(), z())))
+
+
 @proof(
     "signal_functional",
     refutes_print=True,
@@ -71,11 +80,10 @@ def printed_with(repair):
 )
 def test_signal_functional_is_the_mean_over_the_input(statement):
     """The exponent is that of the network's equations and both sources, averaged over the input."""
-    lattice = with_signal(Lattice())
-    process = network(lattice)
-    expected = process.exponent(source_terms(process) + lattice(Dot(signal_source(), z())))
-    # The printed coupling term is no scalar product, so it needs a time: any will do.
-    expect_identity(lattice(statement.rhs.exponent, {t: 1}), expected, "the exponent")
+    exponent = exponent_of(statement, functional("Z", source(), signal_source()), x(), x_tilde())
+    for lattice in lattices():
+        # The printed coupling term is no scalar product, so it needs a time: any will do.
+        expect_identity(lattice(exponent, {t: 1}), averaged_with_sources(lattice), "the exponent")
 
 
 def expect_in_any_network(relation):

@@ -56,9 +56,8 @@ def follows(altered: sp.Rel, relation: sp.Rel) -> bool:
 
 def _is_instance(altered: sp.Rel, relation: sp.Rel) -> bool:
     """A relation holds at every value of its free indices and times, unless it varies them."""
-    varied = {
-        name for node in relation.atoms(sp.Derivative, sp.Integral) for name in node.variables
-    }
+    binders = relation.atoms(sp.Derivative, sp.Integral, sp.Sum)
+    varied = {name for node in binders for name in node.variables}
     for kind in (UNITS, REPLICAS, TIMES):
         free = (relation.free_symbols & kind) - varied
         pairs = list(permutations(free, 2))
