@@ -169,7 +169,7 @@ def planted(fault: faults.Fault | None, quantity: str, transfer: Transfer) -> Ex
 def ladder(transfer: Transfer) -> tuple[Experiment, ...]:
     """One experiment at several N."""
     details = {"networks": size(48, 64), "duration": 60.0, "transient": 30.0, "measure": ()}
-    details |= {"observer": observers.fluctuations, "record_interval": 1.0}
+    details |= {"observer": observers.fluctuations, "record_interval": observers.FINE_INTERVAL}
     sizes = size((50, 250, 1250), (100, 500, 2500))
     points = points_where_large(sizes[0], transfer)
     return tuple(experiment("ladder", transfer, points, n, **details) for n in sizes)

@@ -1,6 +1,7 @@
 """Reduces one network's recorded states to the few numbers that a check needs."""
 
 import numpy as np
+from scipy.signal import lfilter
 from scipy.sparse.linalg import eigs
 
 from drivennet.simulation import seams
@@ -13,6 +14,9 @@ READOUT_FRACTIONS = (1 / 32, 1 / 4, 1.0)
 READOUT_WINDOW = 0.4
 READOUT_LAGS = (0.2, 1.0, 2.2)
 _FOLDS = 10
+# The fluctuations are taken once per unit of time, but filtering the outputs needs more samples.
+FINE_INTERVAL = 0.2
+KEPT_TIMES = 8  # at which the state of every unit is kept
 
 
 def _couplings(recording: Recording) -> np.ndarray:
@@ -39,8 +43,9 @@ def outer_eigenvalues(recording: Recording) -> Samples:
 
 def fluctuations(recording: Recording) -> Samples:
     """What the assumptions of the theory take to vanish as N grows."""
-    states = recording.run["trajectory"]
-    rates = curve_of(recording.experiment.transfer, 0)(states)
+    path, whole_times = recording.run["trajectory"], slice(None, None, round(1 / FINE_INTERVAL))
+    outputs = curve_of(recording.experiment.transfer, 0)(path)
+    states, rates = path[whole_times], outputs[whole_times]
     inputs = rates.astype(np.float32) @ _couplings(recording).T
     kurtosis = np.mean(inputs**4, axis=1) / np.mean(inputs**2, axis=1) ** 2
     covariance = np.mean(states[1:] * states[:-1], axis=1)
@@ -50,7 +55,30 @@ def fluctuations(recording: Recording) -> Samples:
         "auxiliary_field": recording.point.g**2 * np.mean(rates**2, axis=1),
         "excess_kurtosis": np.mean((kurtosis - 3.0) ** 2, dtype=float),
         "cross_correlation": _squared_cross_correlation(states),
+        "states": states[:KEPT_TIMES].astype(np.float32),
+        "state_products": _products(states),
+        "output_products": _products(rates),
+        "driven_products": driven_covariance(outputs, *recording.point),
     }
+
+
+def _products(values: np.ndarray) -> np.ndarray:
+    """The mean over the units of the product at two times."""
+    return (values @ values.T / values.shape[1]).astype(np.float32)
+
+
+def driven_covariance(outputs: np.ndarray, g: float, sigma: float) -> np.ndarray:
+    """That of a leaky unit in white noise and in a noise with the correlation Q_1 of these outputs.
+
+    It is given at whole times, and the unit takes some of them to forget the first sample. The
+    filter is exact for outputs that are linear between their samples.
+    """
+    decay = np.exp(-FINE_INTERVAL)
+    newest = 1 - (1 - decay) / FINE_INTERVAL
+    filtered = lfilter([newest, 1 - decay - newest], [1, -decay], outputs, axis=0)
+    recurrent = _products(filtered[:: round(1 / FINE_INTERVAL)])
+    times = np.arange(len(recurrent))
+    return (g**2 * recurrent + sigma**2 * np.exp(-abs(times[:, None] - times))).astype(np.float32)
 
 
 def _squared_cross_correlation(states: np.ndarray) -> np.ndarray:

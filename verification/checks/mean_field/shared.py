@@ -1,13 +1,15 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.language.notation import g, sigma
+from drivennet.derivations.language.fields.notation import J
+from drivennet.derivations.language.notation import g, i, j, phi, s, sigma, t
 from drivennet.verification.harness.variants import replacing
-from drivennet.verification.oracles.lattice import Lattice, unknown_mean
+from drivennet.verification.oracles.lattice import unknown_mean
+from drivennet.verification.oracles.lattice.gaussians import Process
 from drivennet.verification.witness import faults
 from drivennet.verification.witness.declaration import witnessed
 from drivennet.verification.witness.designs import control_ladder
@@ -25,6 +27,29 @@ def shrinks(quantity, what, experiments):
     expect_shrinking(experiments, lambda _, samples: samples[quantity], what)
 
 
-def one_unit():
-    """Three slices of the effective unit, whose output correlation is arbitrary."""
-    return Lattice(slices=3, mean=unknown_mean).defining(*ledger.statement("correlation_functions"))
+def exchanged_times(*functions):
+    """For ``excuses``: each of these functions of two times, with the times exchanged."""
+    return [(function(t, s), function(s, t)) for function in functions]
+
+
+def transposed_coupling(statement):
+    """For ``excuses``: the exponent that is averaged, with the coupling the other way round."""
+    exponent = statement.lhs.args[0].exp
+    return [(exponent, exponent.xreplace({J[i, j]: J[j, i]}))]
+
+
+@cache
+def with_unknown_means(lattice):
+    """The lattice of effective units, whose output correlations are arbitrary."""
+    return lattice.changed(mean=unknown_mean).defining(*ledger.statement("correlation_functions"))
+
+
+@cache
+def with_solved_units(lattice, step):
+    """The lattice whose states obey the equations of this step, for any output correlations."""
+    # One slice more, so that a statement may look further ahead than it should.
+    longer = with_unknown_means(lattice).changed(slices=lattice.slices + 1)
+    process = Process.of_equations(longer, *ledger.statement(step))
+    return with_unknown_means(lattice).changed(
+        mean=lambda pair: unknown_mean(pair) if pair.has(phi) else process.mean(pair)
+    )

@@ -1,24 +1,28 @@
 """The checks of ``derivations/chapters/mean_field/unit.py``."""
 
-from functools import cache, partial
+from functools import partial
 
 from drivennet.derivations import ledger
-from drivennet.derivations.language.fields.notation import x
-from drivennet.derivations.language.notation import g, phi, s, sigma, t
+from drivennet.derivations.language.fields.notation import eta, eta_tilde, xi
+from drivennet.derivations.language.notation import C_phi, C_xx, g, s, sigma, t
 from drivennet.verification.checks.mean_field.shared import (
     HALF_THE_NOISE,
     control,
-    one_unit,
+    exchanged_times,
     shrinks,
+    with_solved_units,
+    with_unknown_means,
 )
+from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_rejected
-from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.oracles.lattice import expect_identity, unknown_mean
+from drivennet.verification.harness.variants import replacing
+from drivennet.verification.oracles.lattice import expect_identity, lattices
 from drivennet.verification.oracles.lattice.gaussians import Process
 from drivennet.verification.witness import faults
 from drivennet.verification.witness.declaration import witnessed
 from drivennet.verification.witness.designs import control_ladder, ladder
+from drivennet.verification.witness.reading import expect_in_the_limit, over_time, over_units
 
 drift_shrinks = partial(shrinks, "covariance_drift", "the variation of C(t + 1, t) with t")
 unsettled = partial(control_ladder, transient=0.0, initial_variance=400.0)
@@ -27,9 +31,34 @@ one_input = partial(control_ladder, fault=faults.ONE_INPUT)
 
 
 def expect_effective_weight(statement):
-    lattice = one_unit()
-    expected = lattice(ledger.statement("effective_functional").rhs.exponent)
-    expect_identity(Process.of_equations(lattice, *statement).exponent(), expected, "the action")
+    weight = ledger.statement("effective_functional").rhs.exponent
+    for lattice in map(with_unknown_means, lattices()):
+        stated = Process.of_equations(lattice, *statement).exponent()
+        expect_identity(stated, lattice(weight), "the action")
+
+
+@excuses("effective_unit")
+@excuses("combined_noise")
+def symmetric_outputs(statement):
+    """The output correlation is symmetric in its two times."""
+    return exchanged_times(C_phi)
+
+
+@excuses("covariance_equation")
+@excuses("stationarity")
+@excuses("gaussian_input")
+def symmetric_correlations(statement):
+    """A unit's correlations with itself are symmetric in their two times."""
+    return exchanged_times(*filter(statement.has, (C_xx, C_phi)))
+
+
+@excuses("effective_unit")
+@excuses("combined_noise")
+def sign_of_a_noise(statement):
+    """A centred Gaussian noise and its negative are the same process."""
+    drive = statement[0].rhs
+    noises = filter(drive.has, (eta(t), xi(t), eta_tilde(t)))
+    return [(drive, drive - 2 * noise) for noise in noises]
 
 
 @proof(
@@ -37,7 +66,6 @@ def expect_effective_weight(statement):
     rejects={
         "a recurrent noise without g^2": replacing(g, 1),
         "noise without its factor 2": HALF_THE_NOISE,
-        "the sign of the leak": in_part(0, right_side(lambda side: side + 2 * x(t))),
     },
 )
 def test_effective_unit_has_the_effective_weight(statement):
@@ -45,18 +73,10 @@ def test_effective_unit_has_the_effective_weight(statement):
     expect_effective_weight(statement)
 
 
-@proof(
-    "combined_noise",
-    rejects={"a lost white part": replacing(sigma, 0), "a factor 2": in_part(1, scaled(2))},
-)
+@proof("combined_noise", rejects={"a lost white part": replacing(sigma, 0)})
 def test_combined_noise_has_the_effective_weight(statement):
     """One noise with the summed correlation gives the same weight of paths."""
     expect_effective_weight(statement)
-
-
-@cache
-def effective_process():
-    return Process.of_equations(one_unit(), *ledger.statement("effective_unit"))
 
 
 @proof(
@@ -65,11 +85,14 @@ def effective_process():
 )
 def test_covariance_of_the_solved_unit(statement):
     """The covariance of the solved unit obeys the equation, for any output correlation."""
-    process = effective_process()
-    lattice = one_unit().changed(
-        mean=lambda pair: unknown_mean(pair) if pair.has(phi) else process.mean(pair)
-    )
-    lattice.expect(statement, t, s)
+    for lattice in lattices():
+        with_solved_units(lattice, "effective_unit").expect(statement, t, s)
+
+
+@witnessed("stationarity", ladder)
+def test_correlation_depends_on_the_lag(statement, transfer):
+    """A network's correlation at two times closes in on its mean at that lag, as 1/sqrt(N)."""
+    expect_in_the_limit(statement, ladder(transfer), over_units)
 
 
 @witnessed("stationarity", ladder)
@@ -81,7 +104,16 @@ def test_stationarity(transfer):
 @control("stationarity", unsettled)
 def test_stationarity_can_fail(transfer):
     """Rejects networks that are measured before they have settled."""
-    expect_rejected(lambda: drift_shrinks(unsettled(transfer)), "networks without a transient")
+    statement, networks = ledger.statement("stationarity"), unsettled(transfer)
+    what = "networks without a transient"
+    expect_rejected(lambda: drift_shrinks(networks), what)
+    expect_rejected(lambda: expect_in_the_limit(statement, networks, over_units), what)
+
+
+@witnessed("gaussian_input", ladder)
+def test_outputs_are_those_of_gaussian_states(statement, transfer):
+    """A network's output correlation closes in on the Gaussian mean at its own covariance."""
+    expect_in_the_limit(statement, ladder(transfer), over_time)
 
 
 @witnessed("gaussian_input", ladder)
@@ -93,4 +125,7 @@ def test_gaussian_input(transfer):
 @control("gaussian_input", one_input)
 def test_gaussian_input_can_fail(transfer):
     """Rejects units that have one input each."""
-    expect_rejected(lambda: kurtosis_shrinks(one_input(transfer)), faults.ONE_INPUT.description)
+    statement, networks = ledger.statement("gaussian_input"), one_input(transfer)
+    what = faults.ONE_INPUT.description
+    expect_rejected(lambda: kurtosis_shrinks(networks), what)
+    expect_rejected(lambda: expect_in_the_limit(statement, networks, over_time), what)

@@ -1,26 +1,48 @@
 """The checks of ``derivations/chapters/replicas/action.py``."""
 
+from functools import cache
+
 import sympy as sp
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.fields.algebra import terms_with
-from drivennet.derivations.language.fields.notation import T1, Bilinear, Dot, x_tilde
+from drivennet.derivations.language.fields.notation import (
+    T1,
+    Bilinear,
+    Dot,
+    alpha,
+    functional,
+    source,
+    x,
+    x_tilde,
+)
 from drivennet.derivations.language.notation import j, phi, s, sigma, t
-from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS, at_the_saddle
+from drivennet.verification.checks.mean_field.shared import transposed_coupling
+from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS
+from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
-from drivennet.verification.oracles.lattice import Lattice, expect_identity
+from drivennet.verification.oracles.lattice import expect_identity, lattices
 from drivennet.verification.oracles.lattice.comparisons import (
     expect_auxiliary_fields_integrate_out,
     expect_coupling_average,
     expect_relative_order,
+    expect_share_of_averaged_action,
     expect_stationary,
+    exponent_of,
     source_terms,
 )
 from drivennet.verification.oracles.lattice.gaussians import network
 
 FIRST, SECOND = x_tilde(replica=1), x_tilde(replica=2)
 STATIC_INPUT = replacing(Dot(FIRST, SECOND), Bilinear(FIRST, sp.S.One, SECOND))
+PATHS = x(replica=alpha), x_tilde(replica=alpha)
+
+
+@cache
+def action_of_two_networks(lattice):
+    replicas = network(lattice, "shared")
+    return replicas.exponent() + source_terms(replicas)
 
 
 @proof(
@@ -32,10 +54,10 @@ STATIC_INPUT = replacing(Dot(FIRST, SECOND), Bilinear(FIRST, sp.S.One, SECOND))
 )
 def test_replica_functional_is_the_mean_over_one_input(statement):
     """The exponent is that of two copies of the network's equations, averaged over one input."""
-    lattice = Lattice()
-    replicas = network(lattice, "shared")
-    expected = replicas.exponent() + source_terms(replicas)
-    expect_identity(lattice(statement.rhs.exponent), expected, "the exponent")
+    subject = functional("Z", source(replica=1), source(replica=2))
+    exponent = exponent_of(statement, subject, *PATHS)
+    for lattice in lattices():
+        expect_identity(lattice(exponent), action_of_two_networks(lattice), "the exponent")
 
 
 def mixed_term_scaled(factor):
@@ -58,6 +80,12 @@ def test_shared_coupling_by_integration(statement):
     expect_coupling_average(statement)
 
 
+@excuses("replica_coupling_average")
+def either_direction(statement):
+    """The couplings from j to i and from i to j have the same distribution."""
+    return transposed_coupling(statement)
+
+
 @proof(
     "replica_regrouped_sum",
     rejects={
@@ -68,9 +96,9 @@ def test_shared_coupling_by_integration(statement):
     },
 )
 def test_mixed_sum_is_an_identity(statement):
-    """Both sides are the same polynomial for one, two and three units."""
-    for units in (1, 2, 3):
-        Lattice(units=units).expect(statement)
+    """Both sides are the same polynomial in the values of the paths."""
+    for lattice in lattices():
+        lattice.expect(statement)
 
 
 @check("replica_regrouped_sum", "symbolic")
@@ -103,7 +131,7 @@ def test_replica_fields_integrate_out(statement):
 )
 def test_replica_saddle_point_is_stationary(statement):
     """The action's derivative by each value of each of the six fields vanishes there."""
-    expect_stationary(Lattice(), ledger.statement("replica_auxiliary_functional"), statement)
+    expect_stationary(ledger.statement("replica_auxiliary_functional"), statement)
 
 
 @proof(
@@ -113,8 +141,10 @@ def test_replica_saddle_point_is_stationary(statement):
         "a constant kernel for the shared input": STATIC_INPUT,
     },
 )
-def test_pair_functional_is_one_factor(statement):
-    """The exponent is that of one pair's integral, with the fields at the saddle point."""
-    lattice = at_the_saddle()
-    expected = lattice(ledger.statement("replica_auxiliary_functional")[2].rhs.exponent)
-    expect_identity(lattice(statement.rhs.exponent), expected, "the exponent")
+def test_pair_functional_is_one_share_of_the_networks(statement):
+    """With the units' own output correlations, N such exponents are the two networks' action.
+
+    That action comes from the equations of motion, without auxiliary fields.
+    """
+    exponent = exponent_of(statement, functional("Zbar__star"), *PATHS)
+    expect_share_of_averaged_action(exponent, "shared", *ledger.statement("replica_saddle_point"))

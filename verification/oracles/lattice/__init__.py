@@ -6,7 +6,7 @@ delta function is 1/dt on one slice. The width dt stays a symbol.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import Any
 
@@ -16,12 +16,11 @@ from sympy.core.function import AppliedUndef
 from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.fields import notation as fields
-from drivennet.derivations.language.fields.algebra import without_free_action
 from drivennet.derivations.language.fields.notation import Field, Kernel, Kind, alpha, beta, d_tau
 from drivennet.derivations.language.notation import K, N, phi, s, t
 from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.evidence import expect_true, note_lattice
+from drivennet.verification.harness.evidence import Mismatch, expect_true, note_lattice
 
 dt = sp.Symbol("dt", positive=True)
 
@@ -55,6 +54,7 @@ def unaveraged(expression: sp.Expr) -> sp.Expr:
     return expression
 
 
+@cache
 def unknown_mean(expression: sp.Expr) -> sp.Expr:
     """A mean of which nothing is known."""
     return sp.Symbol(f"<{expression}>", real=True)
@@ -63,13 +63,16 @@ def unknown_mean(expression: sp.Expr) -> sp.Expr:
 def expect_identity(left: sp.Expr, right: sp.Expr | int, what: str) -> None:
     """Require that two expressions on the lattice are identically equal."""
     difference = left - right
-    if is_surely_nonzero(difference):
-        expect_zero(difference, what)
+    expect_zero(difference if is_surely_nonzero(difference) else _deciding_part(difference), what)
+
+
+@lru_cache(maxsize=4096)
+def _deciding_part(difference: sp.Expr) -> sp.Expr:
     terms = sp.Add.make_args(sp.expand(difference))
     powers = {factor.as_base_exp() for term in terms for factor in sp.Mul.make_args(term)}
     # Distinct monomials cannot cancel, so one of them decides, and far sooner than their sum.
     is_polynomial = all(isinstance(b, sp.Atom | AppliedUndef) and p.is_Integer for b, p in powers)
-    expect_zero(terms[0] if is_polynomial else sp.Add(*terms), what)
+    return terms[0] if is_polynomial else sp.Add(*terms)
 
 
 def _signature(node: sp.Expr) -> tuple[tuple[Any, ...], tuple[sp.Expr, ...]]:
@@ -117,8 +120,10 @@ class Lattice:
 
     def expect(self, relation: sp.Eq, *indices: sp.Symbol, then: Callable = unaveraged) -> None:
         """Require an equation at every value of its free indices."""
+        difference = residual(relation)
         for place in self.places(*indices):
-            expect_identity(then(self(residual(relation), place)), 0, f"on the lattice at {place}")
+            where = ", ".join(f"{index.name} = {int(value)}" for index, value in place.items())
+            expect_identity(then(self(difference, place)), 0, f"on the lattice at {where}")
 
     def __call__(self, node: Any, place: Place | None = None) -> sp.Expr:
         place = place or {}
@@ -178,6 +183,8 @@ def _difference(lattice: Lattice, node: sp.Expr, times: tuple, place: Place) -> 
 
 def _leaky(lattice: Lattice, node: sp.Expr, place: Place) -> sp.Expr:
     operand, time = node.args
+    if not time.is_Symbol:
+        raise Mismatch("a derivative is taken by something that is no variable")
     return _difference(lattice, operand, (time,), place) + lattice(operand, place)
 
 
@@ -211,8 +218,11 @@ def _indexed(lattice: Lattice, node: sp.Indexed, place: Place) -> sp.Expr:
 
 
 def _functional(lattice: Lattice, node: sp.Expr, place: Place) -> sp.Expr:
-    action = without_free_action(node, ledger.statement("free_action"))
-    return sp.Symbol(node.name) if action == node else lattice(action, place)
+    """The free action of the given paths, or else a variable for this name and these arguments."""
+    name, action = ledger.statement("free_action").args
+    if node.name != name.name or len(node.args) != len(name.args):
+        return sp.Symbol(str(node))
+    return lattice(action.xreplace(dict(zip(name.args, node.args, strict=True))), place)
 
 
 def _limit(lattice: Lattice, node: sp.Limit, place: Place) -> sp.Expr:

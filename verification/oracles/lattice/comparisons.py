@@ -1,17 +1,30 @@
 """The comparisons that one network and two replicas have in common."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import sympy as sp
 
 from drivennet.derivations import ledger
-from drivennet.derivations.language.algebra import equation
+from drivennet.derivations.language.algebra import equation, residual
 from drivennet.derivations.language.fields.algebra import in_replica, relabelled, terms_with
-from drivennet.derivations.language.fields.notation import Q1, Q2, T1, T2, alpha, source, x, x_tilde
+from drivennet.derivations.language.fields.notation import (
+    Q1,
+    Q2,
+    T1,
+    T2,
+    Field,
+    PathIntegral,
+    alpha,
+    functional,
+    source,
+    x,
+    x_tilde,
+)
 from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0, i, j, s, t
-from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.evidence import note
+from drivennet.verification.comparisons.symbolic import expect_zero, right_side_of
+from drivennet.verification.harness.evidence import expect_true, note
 from drivennet.verification.oracles.lattice import (
     Lattice,
     Place,
@@ -20,14 +33,16 @@ from drivennet.verification.oracles.lattice import (
     dt,
     expect_identity,
     field_of,
+    lattices,
 )
 from drivennet.verification.oracles.lattice.gaussians import (
     COUPLING,
     Gaussian,
     Process,
     couplings,
+    derivative,
     gaussian_moments,
-    gaussian_transform,
+    integrated_mean,
     mean_of_exponentials,
     network,
     zeroed,
@@ -38,6 +53,32 @@ def with_signal(lattice: Lattice) -> Lattice:
     """Define the signal, in one network and in each replica."""
     signal = ledger.statement("input_signal")[0]
     return lattice.defining(signal, equation(*(in_replica(side, alpha) for side in signal.args)))
+
+
+def exponent_of(relation: sp.Eq, subject: sp.Expr, *paths: Field) -> sp.Expr:
+    """The exponent, if the relation gives ``subject`` as an integral over just these paths."""
+    integral = right_side_of(relation, subject)
+    expect_true(isinstance(integral, PathIntegral), "the right side is a path integral")
+    expect_true(set(integral.paths) == set(paths), "the measure runs over the model's fields")
+    return integral.exponent
+
+
+@cache
+def in_unit(term: sp.Expr, unit: int) -> sp.Expr:
+    """Give this index to the cells of the unit that has none."""
+    own = (value for value in cells(term, x, x_tilde) if not field_of(value).units)
+    return term.xreplace({value: cell(field_of(value).changed(units=[unit])) for value in own})
+
+
+def for_each_unit(lattice: Lattice, value: sp.Expr) -> sp.Expr:
+    """The sum over the network of an expression in the cells of a unit without an index."""
+    units = range(1, lattice.units + 1)
+    return sp.Add(*(in_unit(term, unit) for term in sp.Add.make_args(value) for unit in units))
+
+
+@cache
+def _as_population(lattice: Lattice) -> Lattice:
+    return lattice.changed(mean=lambda value: for_each_unit(lattice, value) / lattice.units)
 
 
 def source_terms(process: Process) -> sp.Expr:
@@ -51,22 +92,46 @@ def source_terms(process: Process) -> sp.Expr:
     )
 
 
+@cache
 def averaged_action(lattice: Lattice, replicas: str | None = None) -> sp.Expr:
     """The model's action, averaged over the input and all couplings, the diagonal included."""
     exponent = network(lattice, replicas).exponent()
     return couplings(lattice, self_coupled=True).log_mean_exp(exponent)
 
 
+def expect_share_of_averaged_action(
+    exponent: sp.Expr, replicas: str | None, *definitions: sp.Eq
+) -> None:
+    """Require that one unit's exponent, summed over a network, is that network's own action.
+
+    The means in the ``definitions`` are taken over the network's units.
+    """
+    for lattice in lattices():
+        share = _as_population(lattice).defining(*definitions)(exponent)
+        expected = averaged_action(lattice, replicas)
+        expect_identity(for_each_unit(lattice, share), expected, "the averaged action")
+
+
+@cache
+def _with_coupling_density(lattice: Lattice) -> Lattice:
+    variances = couplings(lattice, self_coupled=False).covariance
+
+    def mean(value: sp.Expr) -> sp.Expr:
+        for coupling in cells(value, COUPLING):
+            value = integrated_mean(value, coupling, variances[coupling**2])
+        return value
+
+    return lattice.changed(disorder_mean=mean)
+
+
 def expect_coupling_average(statement: sp.Eq) -> None:
-    """Integrate the left side over the Gaussian density of its coupling."""
-    lattice, place = Lattice(units=3), {i: 1, j: 2}
-    exponent = lattice(statement.lhs.args[0].exp, place)
-    (coupling,) = cells(exponent, COUPLING)
-    variance = couplings(lattice, self_coupled=False).covariance[coupling**2]
-    integral = gaussian_transform()(-exponent.diff(coupling), variance)
-    amplitude, exponential = integral.as_independent(sp.exp, as_Add=False)
-    expect_identity(amplitude**2, 2 * sp.pi * variance, "the density's normalisation")
-    expect_identity(lattice(statement.rhs.exp, place), exponential.exp, "the averaged exponent")
+    """Evaluate both sides, the mean as an integral over the coupling's density."""
+    for lattice in map(_with_coupling_density, lattices()):
+        for place in ({i: 1, j: 2}, {i: lattice.units, j: 1}):
+            sides = [lattice(side, place) for side in statement.args]
+            if all(isinstance(side, sp.exp) for side in sides):
+                sides = [side.exp for side in sides]
+            expect_identity(*sides, "the mean over the coupling")
 
 
 def expect_relative_order(statement: sp.Eq) -> None:
@@ -82,34 +147,55 @@ def expect_relative_order(statement: sp.Eq) -> None:
     note("The diagonal term is 1/N of the full sum, and by itself independent of N.")
 
 
-def network_action(lattice: Lattice, auxiliary: sp.Tuple) -> sp.Expr:
+def _network_action(lattice: Lattice, auxiliary: sp.Tuple) -> sp.Expr:
     """The exponent with auxiliary fields, each factor of the one-unit integral written out."""
     _, action, unit = auxiliary
-    copies = lattice(action.rhs.coeff(sp.log(unit.lhs)))
-    own = relabelled(unit.rhs.exponent, (x, x_tilde), units=(i,))
-    common = lattice(action.rhs - terms_with(action.rhs, unit.lhs))
-    return common + sp.Add(*(lattice(own, {i: copy}) for copy in range(1, copies + 1)))
+    whole, logarithm = lattice(action.rhs), sp.log(lattice(unit.lhs))
+    expect_identity(whole.coeff(logarithm), lattice.units, "the number of one-unit integrals")
+    return whole - lattice.units * logarithm + for_each_unit(lattice, lattice(unit.rhs.exponent))
 
 
 def expect_auxiliary_fields_integrate_out(statement: sp.Tuple, replicas: str | None) -> None:
-    """Each conjugate field stands linearly, so its integral is a delta function for its partner."""
-    lattice = Lattice()
-    expect_identity(statement[0].rhs.exponent, statement[1].lhs, "the exponent is the action")
-    exponent = network_action(lattice, statement)
-    conjugates, values = cells(exponent, Q2, T2), {}
-    for conjugate in conjugates:
-        constraint = exponent.diff(conjugate)
-        (partner,) = cells(constraint, Q1, T1)
-        values[partner] = -zeroed(constraint, [partner]) / constraint.diff(partner)
-    integrated = zeroed(exponent, conjugates).xreplace(values)
-    expect_identity(integrated, averaged_action(lattice, replicas), "the averaged action")
+    """Each conjugate field stands linearly, so its integral is a delta function for its partner.
+
+    It holds the partner at its definition, since there the conjugate drops out of the exponent.
+    """
+    whole, action, unit = statement
+    own = {"replica": alpha} if replicas else {}
+    fields, definitions = [Q1(**own), Q2(**own)], [ledger.statement("population_field")]
+    if replicas:
+        fields += [T1(), T2()]
+        definitions = [_for_each_replica(*definitions), ledger.statement("replica_field")]
+    right_side_of(action, exponent_of(whole, functional("Zbar"), *fields))
+    exponent_of(unit, unit.lhs, x(**own), x_tilde(**own))
+    for lattice in lattices():
+        defined = _network_action(lattice.defining(*definitions), statement)
+        expect_identity(defined, averaged_action(lattice, replicas), "the averaged action")
+        exponent = _network_action(lattice, statement)
+        held = [_held_by(derivative(exponent, value))[0] for value in cells(exponent, Q2, T2)]
+        once = sorted(held, key=str) == sorted(cells(exponent, Q1, T1), key=str)
+        expect_true(once, "each value of a field has one delta function")
 
 
-def action_gradient(lattice: Lattice, auxiliary: sp.Tuple) -> dict[sp.Symbol, sp.Expr]:
+@cache
+def _for_each_replica(definition: sp.Eq) -> sp.Eq:
+    return equation(*(in_replica(side, alpha) for side in definition.args))
+
+
+def _held_by(constraint: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:
+    """The one value of an auxiliary field that a linear constraint fixes, and where."""
+    values = cells(constraint, Q1, Q2, T1, T2)
+    expect_true(len(values) == 1, "a constraint holds one value of one field")
+    slope = derivative(constraint, values[0])
+    expect_true(slope != 0 and not cells(slope, Q1, T1, x, x_tilde), "its Jacobian is constant")
+    return values[0], -zeroed(constraint, values) / slope
+
+
+def _action_gradient(lattice: Lattice, auxiliary: sp.Tuple) -> dict[sp.Symbol, sp.Expr]:
     """The action's derivative by each value of each field, before the mean over paths is taken."""
     _, action, unit = auxiliary
     whole = lattice(action.rhs.subs(sp.log(unit.lhs), unit.rhs.exponent))
-    return {value: whole.diff(value) for value in cells(whole, Q1, Q2, T1, T2)}
+    return {value: derivative(whole, value) for value in cells(whole, Q1, Q2, T1, T2)}
 
 
 def linear_weight(lattice: Lattice, auxiliary: sp.Tuple) -> sp.Expr:
@@ -119,28 +205,40 @@ def linear_weight(lattice: Lattice, auxiliary: sp.Tuple) -> sp.Expr:
     return zeroed(exponent, start)
 
 
-def expect_stationary(lattice: Lattice, auxiliary: sp.Tuple, solution: Sequence[sp.Eq]) -> None:
-    """Require that the action's gradient vanishes where the fields have the stated values.
+@cache
+def _stationary_point(lattice: Lattice, auxiliary: sp.Tuple) -> dict[sp.Symbol, sp.Expr]:
+    """The fields at which the action's gradient vanishes, the conjugate ones being zero.
 
-    Without the conjugate fields the weight is Gaussian whatever phi is, so inverting its quadratic
-    form gives the means of response fields.
+    Without them the weight is Gaussian whatever phi is, so inverting its quadratic form gives the
+    means of response fields.
     """
-    values = {
-        lattice(part.lhs, place): lattice(part.rhs, place)
-        for part in solution
-        for place in lattice.places(alpha, t, s)
-    }
-    exponent = linear_weight(lattice, auxiliary)
-    conjugates = {value: values[value] for value in cells(exponent, Q2, T2)}
-    moments = gaussian_moments(exponent.xreplace(conjugates))
+    gradient = _action_gradient(lattice, auxiliary)
+    conjugates = cells(sp.Tuple(*gradient), Q2, T2)
+    values = dict.fromkeys(conjugates, sp.S.Zero)
+    values |= dict(_held_by(gradient[conjugate]) for conjugate in conjugates)
+    moments = gaussian_moments(zeroed(linear_weight(lattice, auxiliary), conjugates))
     responses = {pair: mean for pair, mean in moments.items() if not cells(pair, x)}
-    for value, slope in action_gradient(lattice, auxiliary).items():
+    for slope in gradient.values():
         terms = (
             term.as_independent(*cells(slope, x_tilde), as_Add=False)
             for term in sp.Add.make_args(sp.expand(slope))
         )
         averaged = sp.Add(*(weight * responses.get(pair, pair) for weight, pair in terms))
-        expect_zero(averaged.xreplace(values), f"the action's derivative by {value}")
+        expect_zero(averaged.xreplace(values), "the action's derivative")
+    return values
+
+
+def expect_stationary(auxiliary: sp.Tuple, solution: Sequence[sp.Eq], *names: sp.Eq) -> None:
+    """Require that the equations hold where the action is stationary, and fix every field."""
+    for lattice in lattices():
+        values, fixed = _stationary_point(lattice, auxiliary), set()
+        for part in solution:
+            difference = residual(part)
+            for place in lattice.places(*([alpha] if part.has(alpha) else []), t, s):
+                value = lattice.defining(*names)(difference, place)
+                expect_identity(value.xreplace(values), 0, "at the stationary point")
+                fixed |= value.free_symbols
+        expect_true(fixed >= values.keys(), "the equations give every value of every field")
 
 
 def two_mode_lattice(odd: bool, covariance: Callable[[sp.Symbol, sp.Symbol], sp.Expr]) -> Lattice:
@@ -150,7 +248,7 @@ def two_mode_lattice(odd: bool, covariance: Callable[[sp.Symbol, sp.Symbol], sp.
     rates, therefore holds for every superposition of modes.
     """
     weights, rates = sp.symbols("A B"), sp.symbols("a b")
-    first, second = sp.symbols("u_1 u_2")
+    first, second, each, between = sp.symbols("u_1 u_2 u_11 u_12")
 
     def transfer(state: sp.Expr, order: int = 0) -> sp.Expr:
         modes = zip(weights, rates, strict=True)
@@ -160,12 +258,16 @@ def two_mode_lattice(odd: bool, covariance: Callable[[sp.Symbol, sp.Symbol], sp.
         )
         return sp.Add(*terms)
 
+    @cache
+    def for_any_moments(expression: sp.Expr) -> sp.Expr:
+        moments = {first**2: each, second**2: each, first * second: between}
+        return mean_of_exponentials(expression, Gaussian(moments))
+
     def mean(
         expression: sp.Expr, one: sp.Symbol, other: sp.Symbol, shared: sp.Expr, variance: sp.Expr
     ) -> sp.Expr:
-        return mean_of_exponentials(
-            expression, Gaussian({one**2: variance, other**2: variance, one * other: shared})
-        )
+        general = for_any_moments(expression.xreplace({one: first, other: second}))
+        return general.xreplace({each: variance, between: sp.S(shared)})
 
     def of_states(expression: sp.Expr) -> sp.Expr:
         one, other = sorted(cells(expression, x), key=lambda state: tuple(field_of(state).replicas))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import sympy as sp
@@ -10,9 +10,20 @@ import sympy as sp
 from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import equation, residual
 from drivennet.derivations.language.fields.algebra import in_replica
-from drivennet.derivations.language.fields.notation import Field, Kind, alpha, beta, x, x_tilde, xi
+from drivennet.derivations.language.fields.notation import (
+    Average,
+    DisorderAverage,
+    Field,
+    Kind,
+    alpha,
+    beta,
+    x,
+    x_tilde,
+    xi,
+)
 from drivennet.derivations.language.notation import i, j, s, t
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.evidence import expect_true
 from drivennet.verification.oracles.lattice import Lattice, cell, cells, dt, field_of, unaveraged
 
 COUPLING = Kind("J")
@@ -22,6 +33,22 @@ def zeroed(expression: sp.Expr, variables: Iterable[sp.Symbol]) -> sp.Expr:
     return expression.xreplace(dict.fromkeys(variables, sp.S.Zero))
 
 
+@lru_cache(maxsize=50_000)
+def derivative(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """As ``diff``, but remembers the parts, most of which a statement's alterations share."""
+    if expression.is_Atom:
+        return sp.S.One if expression == variable else sp.S.Zero
+    parts = expression.args
+    if expression.is_Add:
+        return sp.Add(*(derivative(part, variable) for part in parts))
+    if expression.is_Mul:
+        slopes = ((k, derivative(part, variable)) for k, part in enumerate(parts))
+        return sp.Add(*(sp.Mul(*parts[:k], d, *parts[k + 1 :]) for k, d in slopes if d != 0))
+    if isinstance(expression, sp.exp | sp.log):
+        return expression.fdiff() * derivative(parts[0], variable)
+    return expression.diff(variable) if expression.has(variable) else sp.S.Zero
+
+
 @cache
 def gaussian_transform() -> sp.Lambda:
     """The integral of exp(-b u - u^2/(2 w)) over all u, as a function of b and w, by SymPy."""
@@ -29,6 +56,29 @@ def gaussian_transform() -> sp.Lambda:
     width = sp.Symbol("w", positive=True)
     integral = sp.integrate(sp.exp(-b * u - u**2 / (2 * width)), (u, -sp.oo, sp.oo))
     return sp.Lambda((b, width), sp.simplify(integral.rewrite(sp.erf)))
+
+
+@cache
+def _gaussian_moment(power: int) -> sp.Lambda:
+    """The mean of u^power exp(-b u), as a function of b and the variance."""
+    (rate, width), integral = gaussian_transform().args
+    return sp.Lambda(
+        (rate, width), (-1) ** power * (integral / integral.subs(rate, 0)).diff(rate, power)
+    )
+
+
+def integrated_mean(expression: sp.Expr, variable: sp.Symbol, variance: sp.Expr) -> sp.Expr:
+    """The mean of a polynomial times exponentials, as an integral over one Gaussian's density."""
+    terms = []
+    for term in sp.Add.make_args(sp.expand(expression, deep=False, power_exp=False)):
+        factor, exponential = term.as_independent(sp.exp, as_Add=False)
+        exponent = sp.Add(*(part.exp for part in sp.Mul.make_args(exponential) if part != 1))
+        rate = -derivative(exponent, variable)
+        expect_true(not rate.has(variable), "the exponent is linear in the variable")
+        constant, power = factor.as_coeff_exponent(variable)
+        moment = _gaussian_moment(power)(rate, variance)
+        terms.append(constant * sp.exp(zeroed(exponent, [variable])) * moment)
+    return sp.Add(*terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,23 +116,25 @@ class Gaussian:
     def log_mean_exp(self, exponent: sp.Expr) -> sp.Expr:
         """The logarithm of the mean of exp(exponent), which is linear in the variables."""
         variables = self.variables & exponent.free_symbols
-        weights = {variable: exponent.diff(variable) for variable in variables}
+        weights = {variable: derivative(exponent, variable) for variable in variables}
         pairs = ((a, b, self.covariance.get(a * b, 0)) for a, b in product(variables, repeat=2))
-        variance = sp.Add(*(weights[a] * weights[b] * pair for a, b, pair in pairs))
+        variance = sp.Add(*(weights[a] * weights[b] * pair for a, b, pair in pairs if pair != 0))
         return zeroed(exponent, variables) + variance / 2
 
 
-def _indices(relation: sp.Eq) -> list[sp.Symbol]:
-    return [index for index in (alpha, beta, i, j, t, s) if relation.lhs.has(index)]
+def _indices(expression: sp.Basic) -> list[sp.Symbol]:
+    free = expression.free_symbols
+    return [index for index in (alpha, beta, i, j, t, s) if index in free]
 
 
 def noises(lattice: Lattice, *statistics: sp.Eq) -> Gaussian:
     """The noises on the lattice, from equations for their correlations."""
     covariance: dict[sp.Expr, sp.Expr] = {}
     for law in statistics:
+        expect_true(isinstance(law.lhs, Average | DisorderAverage), "a noise's law gives a mean")
         for place in lattice.places(*_indices(law)):
             pair, value = lattice(law.lhs.args[0], place), lattice(law.rhs, place)
-            expect_equal(covariance.setdefault(pair, value), value, f"the mean of {pair}")
+            expect_equal(covariance.setdefault(pair, value), value, "two values of one mean")
     return Gaussian(covariance)
 
 
@@ -104,11 +156,13 @@ class Process:
 
     @classmethod
     def of_equations(cls, lattice: Lattice, dynamics: sp.Eq, *statistics: sp.Eq) -> "Process":
-        (state,) = x.fields_in(dynamics.lhs)
+        states = x.fields_in(dynamics.lhs)
+        expect_true(len(states) == 1, "the equation of motion is that of one state")
+        (state,), motion = states, residual(dynamics)
         response = x_tilde(t, unit=state.units, replica=state.replicas)
         constraints = {
-            lattice(response, place): dt * lattice(residual(dynamics), place)
-            for place in lattice.places(*_indices(dynamics))
+            lattice(response, place): dt * lattice(motion, place)
+            for place in lattice.places(*_indices(dynamics.lhs))
         }
         return cls(constraints, noises(lattice, *statistics))
 
@@ -116,7 +170,7 @@ class Process:
     def of_action(cls, exponent: sp.Expr) -> "Process":
         """Read an exponent that is quadratic in the response fields as constraints and noises."""
         responses = cells(exponent, x_tilde)
-        slopes = {response: exponent.diff(response) for response in responses}
+        slopes = {response: derivative(exponent, response) for response in responses}
         constraints = {r: zeroed(slope, responses) - _force(r) for r, slope in slopes.items()}
         pairs = product(responses, repeat=2)
         return cls(
@@ -174,13 +228,19 @@ def path_density(exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """
     responses = cells(exponent, x_tilde)
     amplitude, result = sp.S.One, zeroed(exponent, responses)
+    variables, integral = gaussian_transform().args
+    factor, exponential = integral.as_independent(sp.exp, as_Add=False)
     for response in responses:
-        slope = exponent.diff(response)
-        others = sp.Matrix([slope.diff(other) for other in responses if other != response])
+        slope = derivative(exponent, response)
+        others = sp.Matrix([derivative(slope, other) for other in responses if other != response])
         expect_zero(others, "the response fields are integrated one by one")
-        integral = gaussian_transform()(-sp.I * zeroed(slope, responses), 1 / slope.diff(response))
-        factor, exponential = integral.as_independent(sp.exp, as_Add=False)
-        amplitude, result = amplitude * factor / (2 * sp.pi), result + exponential.exp
+        curvature = derivative(slope, response)
+        expect_true(curvature != 0 and curvature.is_nonnegative, "the integral converges")
+        values = dict(
+            zip(variables, (-sp.I * zeroed(slope, responses), 1 / curvature), strict=True)
+        )
+        amplitude *= factor.xreplace(values) / (2 * sp.pi)
+        result += exponential.exp.xreplace(values)
     return amplitude, result
 
 
@@ -189,7 +249,7 @@ def gaussian_moments(exponent: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     states, responses = cells(exponent, x), cells(exponent, x_tilde)
     # In this order the pivots are the steps of the equation of motion, and no fractions arise.
     rows, columns = responses + states, states + responses
-    form = sp.Matrix([exponent.diff(row) for row in rows]).jacobian(columns)
+    form = sp.Matrix([[derivative(derivative(exponent, a), b) for b in columns] for a in rows])
     inverse = form.LUsolve(sp.eye(len(rows)))
     pairs = product(enumerate(columns), enumerate(rows))
     return {a * b: -inverse[row, column] for (row, a), (column, b) in pairs}
