@@ -50,6 +50,7 @@ def fluctuations(recording: Recording) -> Samples:
     kurtosis = np.mean(inputs**4, axis=1) / np.mean(inputs**2, axis=1) ** 2
     covariance = np.mean(states[1:] * states[:-1], axis=1)
     return {
+        "variance": np.mean(states**2),
         "covariance": covariance.mean(),
         "covariance_drift": covariance.var(),
         "auxiliary_field": recording.point.g**2 * np.mean(rates**2, axis=1),
