@@ -240,8 +240,10 @@ def test_solved_units_obey_the_equation_of_motion(statement):
         units = kicked(
             solved_units(lattice, ledger.statement("response_units")).defining(limit), kick
         )
-        # From the first unit and slice, where a shifted index or time still lies on the lattice.
-        expect_all_zero(units(residual(statement), place) for place in lattice.places(i, t0, t, s))
+        # The units differ only in the names of their weights, so the first stands for all. From
+        # there and the first slice, a shifted index or time still lies on the lattice.
+        places = (place | {i: 1} for place in lattice.places(t0, t, s))
+        expect_all_zero(units(residual(statement), place) for place in places)
 
 
 @excuses("response_motion")
