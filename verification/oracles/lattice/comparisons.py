@@ -128,10 +128,10 @@ def expect_coupling_average(statement: sp.Eq) -> None:
     """Evaluate both sides, the mean as an integral over the coupling's density."""
     for lattice in map(_with_coupling_density, lattices()):
         for place in ({i: 1, j: 2}, {i: lattice.units, j: 1}):
-            sides = [lattice(side, place) for side in statement.args]
-            if all(isinstance(side, sp.exp) for side in sides):
-                sides = [side.exp for side in sides]
-            expect_identity(*sides, "the mean over the coupling")
+            left, right = (lattice(side, place) for side in statement.args)
+            if isinstance(left, sp.exp) and isinstance(right, sp.exp):
+                left, right = left.exp, right.exp
+            expect_identity(left, right, "the mean over the coupling")
 
 
 def expect_relative_order(statement: sp.Eq) -> None:
