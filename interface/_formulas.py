@@ -43,6 +43,8 @@ def formula(id: str, *, transfer: TransferLike = "tanh") -> sp.Basic:
         The function that the statement's Gaussian means are evaluated for by ``lambdify`` and
         ``evalf``. ``Mean(n, c0)`` is the mean of the n-th derivative of phi at variance c0, and
         ``PairMean(m, n, c, c0)`` that of a product at covariance c. Order -1 is the primitive.
+        ``lambdify`` takes them in doubles, or for the module ``"mpmath"`` by ``mpmath.quad``, at
+        the precision that mpmath has when the function is called.
 
     Returns
     -------

@@ -10,7 +10,7 @@ from mpmath.libmp import prec_to_dps
 
 from drivennet.derivations.language import means
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.numerics import precise
+from drivennet.numerics import precise, quadrature
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,23 @@ class MeanFunctions:
         return np.vectorize(scalar, otypes=[float])(*moments)[()]
 
 
+@dataclass(frozen=True)
+class _Implementation:
+    """What a mean's name stands for in a lambdified function."""
+
+    transfer: Transfer
+
+    def __call__(self, *arguments: Any) -> Any:
+        functions: Any = MeanFunctions(self.transfer)
+        return (functions.mean if len(arguments) == 2 else functions.pair_mean)(*arguments)
+
+    def in_mpmath(self, *arguments: Any) -> Any:
+        if any(map(np.ndim, arguments)):  # modules=["numpy", "mpmath"] prints mpmath's code too
+            return self(*arguments)
+        function: Any = quadrature.mean if len(arguments) == 2 else quadrature.pair_mean
+        return function(*arguments, self.transfer)
+
+
 class _Evaluable:
     """Mixed into a mean, this ties it to one transfer function."""
 
@@ -54,6 +71,10 @@ class _Evaluable:
         function: Any = precise.means.mean if half == 1 else precise.means.pair_mean
         return sp.Float(function(*orders, *moments, self.transfer, digits), precision=prec)
 
+    def _mpmathcode(self, printer: Any) -> str:
+        # The printer decides, since the arguments may be plain floats under either module.
+        return f"{type(self).__name__}.in_mpmath({', '.join(map(printer._print, self.args))})"
+
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         # The class is made at run time, so pickle cannot find it by name.
         plain = means.Mean if len(self.args) == 2 else means.PairMean
@@ -62,10 +83,9 @@ class _Evaluable:
 
 @cache
 def _evaluable_means(transfer: Transfer) -> tuple[type, type]:
-    functions = MeanFunctions(transfer)
-    single = type("Mean", (_Evaluable, means.Mean), {"transfer": transfer, "_imp_": functions.mean})
-    members = {"transfer": transfer, "single": single, "_imp_": functions.pair_mean}
-    return single, type("PairMean", (_Evaluable, means.PairMean), members)
+    members = {"transfer": transfer, "_imp_": _Implementation(transfer)}
+    single = type("Mean", (_Evaluable, means.Mean), dict(members))
+    return single, type("PairMean", (_Evaluable, means.PairMean), members | {"single": single})
 
 
 def with_numerical_means(expression: sp.Basic, transfer: Transfer) -> sp.Basic:

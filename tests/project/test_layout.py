@@ -89,6 +89,8 @@ def test_the_checks_of_a_step_lie_where_its_chapter_says():
         expected[step.id] = f"{chapter}/test_{(section or [chapter])[0]}.py"
     found = set()
     for path in (ROOT / "verification/checks").glob("*/test_*.py"):
+        if path.parent.name == "functions":  # sorted by public function, across the chapters
+            continue
         module = import_module(f"drivennet.verification.checks.{path.parent.name}.{path.stem}")
         for test in (value for name, value in vars(module).items() if name.startswith("test_")):
             (cases,) = (mark.args[1] for mark in test.pytestmark if mark.name == "parametrize")
