@@ -1,13 +1,20 @@
 """``formula`` gives statements that work with the rest of SymPy."""
 
 import pickle
+from functools import cache
 
 import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 import drivennet as dn
+from drivennet.derivations import ledger
+from drivennet.derivations.language.means import Mean, PairMean
+from drivennet.derivations.model.transfer import as_transfer
+from drivennet.numerics import quadrature
+from drivennet.numerics.expressions import with_numerical_means
 
 g, sigma, c, c0, tau = (getattr(dn.symbols, name) for name in ("g", "sigma", "c", "c0", "tau"))
 # At g = 2, sigma = 1/2, from a Hermite series in 60-digit arithmetic.
@@ -53,3 +60,83 @@ def test_the_memory_curve_starts_at_its_peak_and_knows_no_future():
 def test_a_formula_is_refused_for_a_function_it_does_not_hold_for():
     with pytest.raises(dn.ParameterError, match="use 'general_memory_curve'"):
         dn.formula("memory_curve", transfer="relu")
+
+
+@pytest.mark.parametrize("modules", ["mpmath", ["mpmath"], mpmath])
+def test_lambdify_for_mpmath_has_the_precision_of_each_call(modules):
+    formula = pickle.loads(pickle.dumps(dn.formula("spectral_radius", transfer="sin")))
+    radius = sp.lambdify((g, c0), formula.rhs, modules)
+    for digits in (10, 40):
+        with mpmath.workdps(digits):
+            expected = 2 * mpmath.sqrt((1 + mpmath.exp(-1)) / 2)
+            assert abs(radius(2, 0.5) - expected) < 4 * mpmath.eps  # a few roundings
+            assert mpmath.mp.dps == digits
+
+
+def test_lambdify_for_numpy_and_mpmath_still_takes_arrays():
+    radius = dn.formula("spectral_radius", transfer="relu").rhs
+    found = sp.lambdify((g, c0), radius, ["numpy", "mpmath"])(2, np.array([1.0, 2.0]))
+    assert found == pytest.approx([2**0.5] * 2, abs=1e-8)
+
+
+def test_lambdify_for_mpmath_takes_a_mean_inside_an_integral():
+    slope = dn.formula("decay_time", transfer="sin").atoms(Mean).pop()
+    area = sp.lambdify(c, sp.Integral(slope, (c0, 0, c)), "mpmath")
+    with mpmath.workdps(5):
+        assert abs(area(1) - 2 * (1 - mpmath.exp(-0.5))) < 1e-5
+
+
+def of_sin(*arguments):
+    """Both means of sin in closed form. The n-th derivative is sin(x + n pi/2)."""
+    if len(arguments) == 2:
+        order, variance = arguments
+        return int(order == -1) + sp.sin(order * sp.pi / 2) * sp.exp(-variance / 2)
+    left, right, covariance, variance = arguments
+    waves = sp.cos((left - right) * sp.pi / 2) * sp.exp(covariance - variance)
+    waves -= sp.cos((left + right) * sp.pi / 2) * sp.exp(-covariance - variance)
+    first, second = int(left == -1), int(right == -1)
+    offsets = first * of_sin(right, variance) + second * of_sin(left, variance) - first * second
+    return waves / 2 + offsets
+
+
+@cache
+def pair_mean_of_sin(left, right):
+    return sp.lambdify((c, c0), of_sin(left, right, c, c0), "mpmath")
+
+
+def with_numbers_for_unknowns(side):
+    """As a user must: unknown functions, derivatives and limits become numbers."""
+    side = side.removeO()
+    side = side.replace(lambda node: isinstance(node, sp.Limit | sp.Sum), lambda _: sp.S.Half)
+    side = side.xreplace(dict.fromkeys(side.atoms(sp.Derivative, sp.Indexed), sp.S.Half))
+    side = side.xreplace(dict.fromkeys(side.atoms(sp.DiracDelta), sp.S.Zero))
+    side = side.xreplace(dict.fromkeys(side.atoms(AppliedUndef), sp.S.Half))
+    return side.replace(sp.oo, sp.S(3)).replace(-sp.oo, sp.S(-3))
+
+
+@pytest.mark.parametrize("id", [id for id in dn.formulas() if dn.formula(id).has(Mean, PairMean)])
+def test_lambdify_for_mpmath_evaluates_every_step(id, monkeypatch):
+    statement, calls, real = ledger.statement(id), [], quadrature.pair_mean
+
+    def pair_mean(left, right, covariance, variance, transfer):
+        calls.append(covariance)
+        if covariance == variance or (left, right, covariance) == (0, 0, 0.5):
+            return real(left, right, covariance, variance, transfer)
+        # Each of these would take seconds, and an integral over c has many.
+        return pair_mean_of_sin(left, right)(covariance, variance)
+
+    monkeypatch.setattr(quadrature, "pair_mean", pair_mean)
+    relations = statement if isinstance(statement, sp.Tuple) else [statement]
+    for side in (with_numbers_for_unknowns(side) for each in relations for side in each.args):
+        unknowns = list(side.free_symbols)
+        values = [{c0: 1, dn.symbols.q: 0.25}.get(unknown, 0.5) for unknown in unknowns]
+        bound = with_numerical_means(side, as_transfer("sin"))
+        closed = side.replace(Mean, of_sin).replace(PairMean, of_sin)
+        calls.clear()
+        with mpmath.workdps(6):
+            found = sp.lambdify(unknowns, bound, "mpmath")(*values)
+        with mpmath.workdps(15):
+            expected = sp.lambdify(unknowns, closed, "mpmath")(*values)
+        assert abs(found - expected) < 1e-4 * max(1, abs(expected))  # 6 digits, which cancel
+        assert isinstance(found, mpmath.mpf | mpmath.mpc) or not side.has(Mean, PairMean)
+        assert calls or not side.has(PairMean) or side.has(sp.Integral)

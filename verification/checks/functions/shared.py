@@ -57,24 +57,11 @@ TWO_POINT = {
 }
 OF_INPUT = ("critical_coupling", "instability_coupling", "optimal_coupling")
 
-# (g, sigma) at the edges of the stated range.
-EDGES = [
-    (0, 0),
-    (0, 1),
-    (0.5, 0),
-    (1, 0),
-    (100, 100),
-    (2, 1e-3),
-    (1, 1e-8),
-    (2, 1e-8),
-    (0.5, 1e-8),
-    (1 + 1e-8, 0),
-    (1 - 1e-8, 1e-8),
-    (1e-8, 1),
-    (1e-3, 1),
-    (100, 0),
-    (100, 1e-8),
-]
+# (g, sigma) at the edges of the stated range. Each list holds the one before it.
+SIMPLE_EDGES = [(0, 0), (0, 1), (0.5, 0)]
+FEW_EDGES = [*SIMPLE_EDGES, (1, 0), (2, 1e-3), (1.001, 1e-8), (100, 100)]
+EDGES = [*FEW_EDGES, (1, 1e-8), (1 + 1e-8, 0), (1 - 1e-8, 1e-8), (1e-8, 1), (100, 0)]
+ALL_EDGES = [*EDGES, (2, 1e-8), (0.5, 1e-8), (1e-3, 1), (100, 1e-8)]
 
 
 def returned(state, name, *leading, digits=None):

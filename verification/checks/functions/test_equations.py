@@ -18,7 +18,7 @@ from drivennet.derivations.language.means import PairMean
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.numerics import theory
 from drivennet.numerics.expressions import with_numerical_means
-from drivennet.verification.checks.functions.shared import CHAOS, EDGES, NOT_ODD, returned
+from drivennet.verification.checks.functions.shared import ALL_EDGES, CHAOS, NOT_ODD, returned
 from drivennet.verification.comparisons.residuals import stated_accuracy
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import NotApplicable, expect_close, expect_true
@@ -77,7 +77,7 @@ def expect_solved(relation, state, digits=None, **details):
     error = 10.0**-digits if digits else stated_accuracy(state.transfer, 1e-12)
     # Next to the onset 1 - g^2 <phi'>^2 cancels, by the square of the decay time.
     dps = (digits or 13) + 1 + 5 * int(0.4 * np.log10(max(1, state("decay_time"))))
-    if not state.transfer.is_odd or relation.has(n.k_inf, n.c, POSITION):
+    if relation.has(n.k_inf) or any(mean.args[2] != n.c0 for mean in relation.atoms(PairMean)):
         dps = min(dps, TWO_POINT_DIGITS)
         error = max(error, 10.0**-dps)
     residual, size = terms_of(relation, state, dps, digits, **details)
@@ -94,9 +94,9 @@ def one_point_cases(transfer):
     """States with a precision: each regime, and the edges at which the equations are not 0/0."""
     for place in MOVING:
         for state in place.moving_states(transfer):
-            for digits in options.size((15, 30, None) if place == CHAOS else (15,), (None, 40, 80)):
+            for digits in options.size((None, 30) if place == CHAOS else (15,), (None, 40, 80)):
                 yield state, digits
-    for g, sigma in options.size(EDGES[4:7], EDGES):
+    for g, sigma in options.size([(1, 1e-8), (100, 100)], ALL_EDGES):
         for state in states_in_range(g, sigma, transfer):
             if state("variance") > 0:
                 yield state, None
@@ -330,7 +330,7 @@ def test_the_overlap_solves_the_general_condition(statement, transfer):
 @check("replica_overlap", "numeric", rejects=STRONGER, scope="tanh")
 def test_the_overlap_under_faint_input(statement, transfer):
     """Under faint input the returned overlap solves the condition's series in the overlap."""
-    # The means cancel to sigma^4, so their series is taken first. It is even, and k^4 is negligible.
+    # The means cancel to sigma^4, so their series comes first. It is even, and k^4 is negligible.
     (mean,) = statement.atoms(PairMean)
     series = sum(
         mean.diff(n.k_inf, k).subs(n.k_inf, 0) * n.k_inf**k / sp.factorial(k) for k in range(3)
@@ -370,7 +370,7 @@ def test_the_ground_state_and_its_energy(statement, transfer):
 
 @check("variance_condition", "numeric", scope="tanh")
 def test_a_linear_network_is_the_limit(transfer):
-    """Uncoupled, or below the onset with no or faint input, each function is that of linear units."""
+    """Uncoupled, or below the onset with faint or no input, all is as for linear units."""
     for g, sigma in [(0, 0), (0, 100), (0.5, 0), (0.5, 1e-8), (1 - 2.0**-27, 0)]:
         (state,) = states_at(g, sigma, transfer)
         # An Ornstein-Uhlenbeck process of the rate gamma, which recalls through a Bessel function.

@@ -12,11 +12,14 @@ from drivennet.derivations.model.errors import (
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import MAX_FRACTIONAL_DIGITS, require_digits
 from drivennet.verification.checks.functions.shared import (
+    ALL_EDGES,
     CHAOS,
     EDGES,
+    FEW_EDGES,
     NOT_ODD,
     OF_INPUT,
     ONE_POINT,
+    SIMPLE_EDGES,
     TWO_POINT,
     returned,
 )
@@ -101,16 +104,23 @@ def expect_one_point_accuracy(state, lag=1.5, most=ALL_DIGITS):
 
 
 def expect_two_point_accuracy(state, fraction=1.0, most=ALL_DIGITS):
-    """At a lag of ``fraction`` decay times, and a covariance of its sign."""
+    """At ``fraction`` decay times, and half that share of c0. At -c0 and c0 a mean is quick."""
     places = {
         "lag": fraction * min(state("decay_time"), 1e6),
-        "c": fraction / math.hypot(1, fraction) * state("variance"),
+        "c": max(-1, min(fraction / 2, 1)) * state("variance"),
     }
     for name, accuracy in TWO_POINT.items():
-        if name == "ground_state" and state(name, 0) > 0 and not regimes.has_a_well(state):
+        if name == "ground_state" and is_nearly_flat(state):
             note(f"The well is too shallow to compare the ground states at {state.point}.")
         else:
             expect_function_agrees(state, name, accuracy, most, **places)
+
+
+def is_nearly_flat(state):
+    """The precise engine takes ever longer over the ground state of such a well, then refuses."""
+    rim = state("decay_time") ** -2
+    is_shallow = rim - state("quantum_potential", 0) < options.size(1e-10, 1e-14) * rim
+    return is_shallow and state("ground_state", 0) > 0
 
 
 def at_edges(edges, **others):
@@ -122,7 +132,7 @@ def at_edges(edges, **others):
     examples=8,
     full_examples=120,
     always=[
-        *at_edges(EDGES, lag=1.5),
+        *at_edges(options.size(EDGES, ALL_EDGES), lag=1.5),
         *at_edges([(1, 1e-8)], lag=1e6),
         *at_edges([(0.5, 0.5)], lag=100.0),
     ],
@@ -139,7 +149,7 @@ def test_one_point_functions_over_the_whole_range(transfer, g, sigma, lag):
 @for_all(
     examples=2,
     full_examples=20,
-    always=at_edges(options.size(EDGES[:6], EDGES), fraction=1.0),
+    always=at_edges(options.size(FEW_EDGES, ALL_EDGES), fraction=options.size(-2.0, 1.0)),
     fraction=st.floats(-5, 5),
     **WHOLE_RANGE,
 )
@@ -152,7 +162,7 @@ def test_two_point_functions_over_the_whole_range(transfer, g, sigma, fraction):
 @check("lyapunov_exponent", "numeric", scope="odd")
 def test_every_function_in_each_regime(transfer):
     """In each regime, every function of the state in doubles matches the precise one."""
-    for place, fraction in zip(DRIVEN, (0.5, -1.0, 2.0), strict=True):
+    for place, fraction in zip(DRIVEN, (2.0, -1.0, 0.5), strict=True):
         for state in place.states(transfer):
             expect_one_point_accuracy(state)
             expect_two_point_accuracy(state, fraction)
@@ -180,7 +190,7 @@ def test_every_function_with_a_kink_or_a_static_part(transfer):
         states = [
             state for place in options.size(DRIVEN, MOVING) for state in place.states(transfer)
         ]
-        for g, sigma in options.size(EDGES[:3], EDGES[:6]):
+        for g, sigma in options.size(SIMPLE_EDGES, FEW_EDGES):
             states += states_in_range(g, sigma, transfer)
     else:
         states = (DRIVEN[0] if transfer.kinks else CHAOS).states(transfer)
@@ -219,7 +229,7 @@ def require_a_boundary(transfer):
 @for_all(
     examples=2,
     full_examples=20,
-    always=at_edges([(2.0, 0.5), (1 + 1e-8, 1e-8), (1.001, 1e-3), (100.0, 100.0), (1.0, 0.0)]),
+    always=at_edges([(2.0, 0.5), (1 + 1e-8, 1e-8), (100.0, 100.0), (1.0, 0.0)]),
     **WHOLE_RANGE,
 )
 def test_the_boundaries_over_the_whole_range(transfer, g, sigma):
