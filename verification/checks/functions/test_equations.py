@@ -348,7 +348,9 @@ def test_the_ground_state_and_its_energy(statement, transfer):
     states = (state for place in DRIVEN for state in place.moving_states(transfer))
     for state in filter(regimes.has_a_well, states):
         energy = state("ground_state_energy")
-        longest = 30 / np.sqrt(state("decay_time") ** -2 - energy)
+        binding = state("decay_time") ** -2 - energy
+        expect_true(binding > 0, "the energy lies below the rim of the well", state.point)
+        longest = 30 / np.sqrt(binding)
         grid = np.linspace(0, 1, 2001)  # the lags crowd towards 0, where a kink leaves a root
         lags, weights = longest * grid**4, 8 * longest * grid**3
         psi, well = state("ground_state", lags), state("quantum_potential", lags)

@@ -117,10 +117,11 @@ def expect_two_point_accuracy(state, fraction=1.0, most=ALL_DIGITS):
 
 
 def is_nearly_flat(state):
-    """The precise engine takes ever longer over the ground state of such a well, then refuses."""
+    """Whether the well is shallow but not flat. The precise ground state is then very slow."""
+    if state.g == 0 or state.transfer.is_linear or state("variance") == state("static_variance"):
+        return False
     rim = state("decay_time") ** -2
-    is_shallow = rim - state("quantum_potential", 0) < options.size(1e-10, 1e-14) * rim
-    return is_shallow and state("ground_state", 0) > 0
+    return rim - state("quantum_potential", 0) < options.size(1e-10, 1e-14) * rim
 
 
 def at_edges(edges, **others):
