@@ -72,11 +72,18 @@ def terms_of(relation, state, dps, digits=None, lag=LAG, given=None):
         return mpmath.fsum(found), mpmath.fsum(found, absolute=True)
 
 
+def cancelling_digits(relation, state):
+    """What 1 - a^2 loses next to the onset, and I0 - 1 at weak coupling, in steps of 5."""
+    lost = state("decay_time") ** 2
+    if relation.has(n.m_net, n.M_net) and state("network_memory_capacity") > 0:
+        lost *= state("memory_capacity") / state("network_memory_capacity")
+    return 5 * round(np.log10(max(1, lost)) / 5 + 0.3)
+
+
 def expect_solved(relation, state, digits=None, **details):
     """Require a residual that is small beside the terms. ``digits=None`` stands for doubles."""
     error = 10.0**-digits if digits else stated_accuracy(state.transfer, 1e-12)
-    # Next to the onset 1 - g^2 <phi'>^2 cancels, by the square of the decay time.
-    dps = (digits or 13) + 1 + 5 * int(0.4 * np.log10(max(1, state("decay_time"))))
+    dps = (digits or 13) + 1 + cancelling_digits(relation, state)
     if relation.has(n.k_inf) or any(mean.args[2] != n.c0 for mean in relation.atoms(PairMean)):
         dps = min(dps, TWO_POINT_DIGITS)
         error = max(error, 10.0**-dps)
@@ -98,7 +105,8 @@ def one_point_cases(transfer):
                 yield state, digits
     for g, sigma in options.size([(1, 1e-8), (100, 100)], ALL_EDGES):
         for state in states_in_range(g, sigma, transfer):
-            if state("variance") > 0:
+            # Just above the onset without input, one rounding of c0 moves the decay time by 1e-8.
+            if state("variance") > 0 and (sigma > 0 or g > 2):
                 yield state, None
 
 
