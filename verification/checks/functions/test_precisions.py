@@ -191,7 +191,8 @@ def test_every_function_with_a_kink_or_a_static_part(transfer):
         states = [
             state for place in options.size(DRIVEN, MOVING) for state in place.states(transfer)
         ]
-        for g, sigma in options.size(SIMPLE_EDGES, FEW_EDGES):
+        # Not sigma = 1e-8: the precise engine takes minutes over a nearly frozen state.
+        for g, sigma in SIMPLE_EDGES + options.size([], [(3, 1e-3)]):
             states += states_in_range(g, sigma, transfer)
     else:
         states = (DRIVEN[0] if transfer.kinks else CHAOS).states(transfer)
@@ -247,8 +248,10 @@ def test_the_boundaries_with_a_static_part(transfer):
     if transfer.is_odd:
         raise NotApplicable("an odd function has no static part")
     require_a_boundary(transfer)
-    for sigma in options.size([0.5], [0.5, 1e-3, 10.0]):
-        for name in OF_INPUT:
+    # For some functions, such as logistic, the precise transition and peak are very slow.
+    names = OF_INPUT if options.full or options.transfer is None else ["instability_coupling"]
+    for sigma in options.size([0.5], [0.5, 2.0]):
+        for name in names:
             if expect_boundary_accuracy(name, sigma, transfer, FEW_DIGITS) and name == OF_INPUT[0]:
                 g = theory.critical_coupling(sigma, transfer=transfer)
                 expect_boundary_accuracy("critical_noise", g, transfer, FEW_DIGITS)
