@@ -218,13 +218,13 @@ def expect_boundary_accuracy(name, argument, transfer, most=ALL_DIGITS):
     return True
 
 
-def require_a_boundary(transfer):
-    for name in OF_INPUT:
+def require_a_boundary(transfer, names=OF_INPUT):
+    for name in names:
         try:
             return getattr(theory, name)(0.5, transfer=transfer)
         except (NoSolutionError, MultipleSolutionsError):
             continue
-    raise NotApplicable("the function has no single boundary or peak of the memory")
+    raise NotApplicable(f"the function has no single {' or '.join(names)}")
 
 
 @check("transition_criterion", "numeric", scope="odd")
@@ -247,9 +247,9 @@ def test_the_boundaries_with_a_static_part(transfer):
     """With a static part, doubles match the precise boundaries and the peak of the memory."""
     if transfer.is_odd:
         raise NotApplicable("an odd function has no static part")
-    require_a_boundary(transfer)
     # For some functions, such as logistic, the precise transition and peak are very slow.
     names = OF_INPUT if options.full or options.transfer is None else ["instability_coupling"]
+    require_a_boundary(transfer, names)
     for sigma in options.size([0.5], [0.5, 2.0]):
         for name in names:
             if expect_boundary_accuracy(name, sigma, transfer, FEW_DIGITS) and name == OF_INPUT[0]:
