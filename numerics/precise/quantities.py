@@ -208,6 +208,9 @@ def quantum_potential(network: Network, digits: int, lag: sp.Expr) -> mpmath.mpf
             return network.value(_well_at(notation.c0), state)
         path = trajectory(state)
         u = -(-path.folds_at(to_arb(abs(lag)))).expm1()
+        if u < state.means.precision.tolerance:
+            # W has moved by at most the order of u, and a two-point mean this close is very slow.
+            return network.value(_well_at(notation.c0), state)
         return state.value(well, {mean: path.gain(u)})
 
     return network.refine(height, digits, "the quantum potential", two_point=True)

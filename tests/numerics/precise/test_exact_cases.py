@@ -174,3 +174,11 @@ def test_a_boundary_that_does_not_exist():
         dn.critical_noise("0.9", digits=10)
     with pytest.raises(NoSolutionError, match="transition"):
         dn.critical_coupling("0.5", transfer="relu", digits=10)
+
+
+@pytest.mark.parametrize("lag", ["1e-220", "1e-12"])
+def test_the_quantum_potential_at_a_tiny_lag_is_that_at_zero(agrees, mp, lag):
+    # For sin, <phi'^2> = (1 + exp(-2 c0))/2.
+    c0 = mp.mpf(dn.variance(2, 0, transfer="sin", digits=15))
+    found = dn.quantum_potential(lag, 2, 0, transfer="sin", digits=10)
+    agrees(found, 1 - 2 * (1 + mp.exp(-2 * c0)), 10)
