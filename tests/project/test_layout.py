@@ -89,7 +89,7 @@ def test_the_checks_of_a_step_lie_where_its_chapter_says():
         expected[step.id] = f"{chapter}/test_{(section or [chapter])[0]}.py"
     found = set()
     for path in (ROOT / "verification/checks").glob("*/test_*.py"):
-        if path.parent.name == "functions":  # sorted by public function, across the chapters
+        if path.parent.name in ("functions", "simulator"):  # they audit code, across the chapters
             continue
         module = import_module(f"drivennet.verification.checks.{path.parent.name}.{path.stem}")
         for test in (value for name, value in vars(module).items() if name.startswith("test_")):

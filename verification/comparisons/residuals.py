@@ -7,7 +7,6 @@ compares routes that share nothing but the state.
 from functools import cache
 from typing import Any
 
-import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -19,11 +18,7 @@ from drivennet.numerics import theory
 from drivennet.numerics.doubles import means as double_means
 from drivennet.numerics.precise import means as precise_means
 from drivennet.numerics.precise.arithmetic import exact, require_digits
-from drivennet.verification.harness.evidence import (
-    NotApplicable,
-    expect_close,
-    expect_relatively_close,
-)
+from drivennet.verification.harness.evidence import NotApplicable, expect_close
 from drivennet.verification.harness.options import options
 from drivennet.verification.points.states import State
 
@@ -160,26 +155,3 @@ def expect_holds(relation: sp.Eq, state: State, lag: Any = 1) -> None:
 
 def stated_accuracy(transfer: Transfer, smooth: float) -> float:
     return max(smooth, 1e-8) if transfer.kinks else smooth
-
-
-def expect_engines_agree(
-    state: State, name: str, *leading: float, accuracy: float, floor: float = 1e-300
-) -> None:
-    """Require a double's stated accuracy: relative, or the absolute ``floor`` if that is more."""
-    _require_digits(state.transfer)
-    accuracy, found = stated_accuracy(state.transfer, accuracy), float(state(name, *leading))
-    allowed = max(accuracy * abs(found), floor)
-    # One digit beyond the tolerance is enough, and a result near zero is dear in digits.
-    digits = (
-        max(1, int(mpmath.ceil(mpmath.log10(abs(found) / allowed))) + 1)
-        if 0 < abs(found) < mpmath.inf
-        else 1
-    )
-    keywords = {"transfer": state.transfer, "state": state.index, "digits": digits}
-    expected = float(getattr(theory, name)(*leading, state.g, state.sigma, **keywords))
-    at = state.point | {"function": name} | ({"first argument": leading[0]} if leading else {})
-    reason = "the stated accuracy of the doubles"
-    if allowed > floor:
-        expect_relatively_close(found, expected, tolerance=accuracy, reason=reason, at=at)
-    else:
-        expect_close(found, expected, tolerance=floor, reason=reason, at=at)

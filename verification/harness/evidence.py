@@ -64,6 +64,11 @@ def note_lattice(units: int, slices: int) -> None:
         evidence.lattices.add((units, slices))
 
 
+def adopt(evidence: Evidence) -> None:
+    """Take what the same check has found in another process."""
+    vars(_CURRENT.get()).update(vars(evidence))
+
+
 def note_premises(steps: set[str]) -> None:
     _CURRENT.get().premises |= steps
 

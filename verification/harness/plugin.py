@@ -1,5 +1,6 @@
 """The pytest plugin: selects and orders the checks, records them, and ends with the report."""
 
+import gc
 import math
 import sys
 import time
@@ -77,16 +78,23 @@ class Audit:
             raise pytest.UsageError(str(error)) from None
         if self.transfer.is_tanh:
             options.transfer = None
+        # SymPy's caches hold millions of objects, which frequent collections would walk in vain.
+        config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
+        gc.set_threshold(100_000)
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.narrowed and self.steps == ledger.steps()
 
     def pytest_deselected(self) -> None:
         self.narrowed = True
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        def order(item: pytest.Item) -> bool:
-            # Simulations come last, so that they can run in the background until then.
-            check = check_of(item)
-            return check is not None and check.simulates
+        def order(item: pytest.Item) -> tuple[bool, bool]:
+            # Errands and simulations come last, so that they can run in the background until then.
+            check, is_errand = check_of(item), item.get_closest_marker("errand") is not None
+            return check is not None and check.simulates, is_errand
 
         wanted = list(filter(self._is_wanted, items))
         # Of a part of a step's checks, nobody expects that they reject every alteration.
@@ -116,7 +124,9 @@ class Audit:
     def _try_alterations(self, step: str, judges: list[Check]) -> None:
         if any(row["outcome"] != "passed" for row in self.rows[step]):
             raise _Pointless("a check that fails on the statement would reject anything")
-        judges = sorted(judges, key=lambda judge: (judge.simulates, self.seconds.get(judge, 0.0)))
+        judges = sorted(
+            judges, key=lambda judge: (judge.simulates, self.seconds.get(judge, math.inf))
+        )
         readers = [judge.reader for judge in judges if judge.reader is not None]
         tally = self.tallies[step] = try_alterations(step, ledger.statement(step), readers)
         if tally.survived:
@@ -229,7 +239,7 @@ class Audit:
             "transfer": self.transfer.text,
             "seed": options.seed,
             "full": options.full,
-            "complete": not self.narrowed and not self.pending and self.steps == ledger.steps(),
+            "complete": self.is_whole and not self.pending,
             "passed": passed,
             "seconds": round(time.monotonic() - self.started, 1),
             "steps": steps,

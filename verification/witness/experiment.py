@@ -3,8 +3,8 @@
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from functools import cache, singledispatch
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -17,8 +17,6 @@ from drivennet.simulation.settings import check_points, make_settings
 from drivennet.verification.witness.faults import Fault, planted
 
 Samples = dict[str, np.ndarray]
-# One entry per network, or the text of the error, which unlike an exception always pickles.
-Outcome = list[Samples] | str
 
 _JOBS = 8
 
@@ -74,7 +72,12 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def attempt(job: Job) -> Outcome:
+@singledispatch
+def attempt(job: Any) -> Any:
+    """Run a job, in whichever process takes it. Other kinds of job register themselves.
+
+    A ``Job`` gives one entry per network, or the text of its error, which always pickles.
+    """
     try:
         with planted(job.experiment.fault), _libraries().limit(limits=1):
             return [_run(job.experiment, network) for network in job.networks]

@@ -6,13 +6,13 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
-from drivennet.verification.witness.experiment import Experiment, Job, Outcome, Samples, attempt
+from drivennet.verification.witness.experiment import Experiment, Samples, attempt
 
 # -P keeps the working folder, with any modules of the user's, off the path. The filters for
 # warnings come with each job.
@@ -27,9 +27,9 @@ class Laboratory:
     """A check that has to wait for an experiment shares its remaining jobs with the worker."""
 
     def __init__(self) -> None:
-        self._waiting: list[Job] = []
-        self._running: Job | None = None
-        self._outcomes: dict[Job, Outcome] = {}
+        self._waiting: list[Hashable] = []
+        self._running: Hashable | None = None
+        self._outcomes: dict[Hashable, Any] = {}
         self._changed = threading.Condition()
 
     def samples(self, experiment: Experiment) -> Samples:
@@ -40,25 +40,27 @@ class Laboratory:
             others = [job for job in self._waiting if job not in jobs]
             self._waiting = others + [job for job in jobs if job in self._waiting]
         for job in jobs:
-            outcome = self._outcome(job)
+            if (outcome := self.done_ahead(job)) is None:
+                outcome = self._outcomes[job] = attempt(job)
             if isinstance(outcome, str):
                 raise SimulationFailed(f"the experiment '{experiment.name}' failed: {outcome}")
             networks += outcome
         return {name: np.stack([network[name] for network in networks]) for name in networks[0]}
 
-    def _outcome(self, job: Job) -> Outcome:
+    def done_ahead(self, job: Hashable) -> Any:
+        """A job's outcome, or None if it has not been started. The worker then leaves it alone."""
         with self._changed:
             self._changed.wait_for(lambda: self._running != job)
             if job in self._waiting:
                 self._waiting.remove(job)
-        if job not in self._outcomes:
-            self._outcomes[job] = attempt(job)
-        return self._outcomes[job]
+            return self._outcomes.get(job)
 
     @contextmanager
-    def working_ahead(self, experiments: Iterable[Experiment]) -> Iterator[None]:
-        """Meanwhile, let one other process run these experiments in their order."""
-        jobs = dict.fromkeys(job for experiment in experiments for job in experiment.jobs())
+    def working_ahead(
+        self, experiments: Iterable[Experiment], errands: Iterable[Hashable] = ()
+    ) -> Iterator[None]:
+        """Meanwhile, let one other process run these experiments in their order, then errands."""
+        jobs = dict.fromkeys([*(job for each in experiments for job in each.jobs()), *errands])
         self._waiting = [job for job in reversed(jobs) if job not in self._outcomes]
         if not self._waiting:
             yield
@@ -93,7 +95,7 @@ class Laboratory:
                     self._outcomes[job], self._running = outcome, None
                     self._changed.notify_all()
 
-    def _next_job(self) -> Job | None:
+    def _next_job(self) -> Hashable | None:
         with self._changed:
             self._running = self._waiting.pop() if self._waiting else None
             return self._running

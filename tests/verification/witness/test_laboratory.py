@@ -1,5 +1,6 @@
 """The audit's background simulations."""
 
+import os
 import sys
 import time
 import warnings
@@ -12,6 +13,7 @@ import pytest
 
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.verification.witness import faults, laboratory as module
+from drivennet.verification.witness.errands import Errand
 from drivennet.verification.witness.experiment import Experiment, Point
 from drivennet.verification.witness.laboratory import Laboratory, SimulationFailed
 
@@ -83,3 +85,25 @@ def test_the_worker_treats_a_warning_as_this_process_does(tmp_path, monkeypatch)
     assert in_the_worker("ignore")["variance"].shape == (3, 1)
     with pytest.raises(SimulationFailed, match="FutureWarning: old"):
         in_the_worker("error")
+
+
+def test_the_worker_brings_the_evidence_only_of_a_check_that_passes(tmp_path, monkeypatch):
+    source = """
+from drivennet.verification.harness.checks import check
+from drivennet.verification.harness.evidence import expect_close
+from drivennet.verification.harness.options import options
+
+@check("potential", "numeric")
+def test_seed():
+    expect_close(options.seed, 7.25, tolerance=0.5, reason="made up")
+"""
+    (tmp_path / "made_up_errand.py").write_text(source)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    right, wrong, unasked = (
+        Errand("made_up_errand", "test_seed", "potential", (seed,)) for seed in (7, 8, 9)
+    )
+    laboratory = Laboratory()
+    with laboratory.working_ahead([], [right, wrong]):
+        wait_for_worker(laboratory)
+        assert laboratory.done_ahead(right).error == 0.25
+        assert laboratory.done_ahead(wrong) is laboratory.done_ahead(unasked) is None

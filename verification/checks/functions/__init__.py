@@ -1,0 +1,1 @@
+"""The checks of the public theory functions, across the chapters."""

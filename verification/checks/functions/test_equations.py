@@ -8,6 +8,7 @@ from functools import cache
 
 import mpmath
 import numpy as np
+import pytest
 import sympy as sp
 from scipy.integrate import simpson
 from scipy.optimize import brentq
@@ -27,6 +28,8 @@ from drivennet.verification.harness.variants import replacing
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import DRIVEN, MOVING, Place, states_in_range
 from drivennet.verification.points.states import states_at
+
+pytestmark = pytest.mark.errand
 
 STRONGER = {"a coupling 0.1% too strong": replacing(n.g, n.g * sp.Rational(1001, 1000))}
 # A mean of two distinct points takes seconds even so.

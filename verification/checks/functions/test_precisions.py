@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from hypothesis import strategies as st
 
 from drivennet.derivations.model.errors import (
@@ -37,6 +38,8 @@ from drivennet.verification.harness.properties import for_all
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import DRIVEN, MOVING, states_in_range
 from drivennet.verification.points.states import states_at
+
+pytestmark = pytest.mark.errand
 
 ALL_DIGITS = 14
 # Where each digit is dear, the default audit compares fewer than are stated.

@@ -28,10 +28,8 @@ from drivennet.verification.checks.potential.shared import (
 )
 from drivennet.verification.comparisons import simulated
 from drivennet.verification.comparisons.relations import expect_equation
-from drivennet.verification.comparisons.residuals import expect_engines_agree
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close
-from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import (
     FACTORISED,
     NO_HILL,
@@ -40,7 +38,6 @@ from drivennet.verification.harness.variants import (
     replacing,
     scaled,
 )
-from drivennet.verification.points.regimes import DRIVEN, MOVING
 from drivennet.verification.points.states import sample_states
 from drivennet.verification.witness.designs import survey
 
@@ -134,21 +131,6 @@ def test_the_kick_pays_for_the_way_to_the_hilltop(statement):
     """The work from c0 to q equals the kinetic energy, and q = 0 gives equation 11."""
     expect_kick_spent(statement, start=c0, end=q)
     expect_reduces(statement, ledger.statement("variance_condition"))
-
-
-@check(
-    "general_variance_condition",
-    "numeric",
-    transfers=options.size(("relu",), ("relu", "hard_tanh", "tanh(x + 1/2)")),
-)
-def test_doubles_have_their_accuracy_with_a_static_part(transfer):
-    """With a kink or a static part, doubles match the precise state, exponent and c(tau)."""
-    for place in DRIVEN[:1] if not options.full else MOVING[::2]:
-        for state in place.states(transfer):
-            for name in ("variance", "static_variance", "decay_time", "memory_capacity"):
-                expect_engines_agree(state, name, accuracy=1e-12)
-            expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
-            expect_engines_agree(state, "autocorrelation", 1.0, accuracy=1e-9)
 
 
 @general("general_variance_condition", survey, rejects=off_by_percent(5, "a variance", c0))

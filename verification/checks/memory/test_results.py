@@ -43,7 +43,6 @@ from drivennet.verification.checks.memory.shared import (
 )
 from drivennet.verification.comparisons.residuals import (
     computed,
-    expect_engines_agree,
     expect_holds,
     expect_vanishing,
     number,
@@ -64,7 +63,6 @@ from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import off_by_percent, replacing, right_side, scaled
 from drivennet.verification.oracles.distributions import after_the_pulse, expect_causal
-from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, examples, places
 from drivennet.verification.points.states import states_at
 from drivennet.verification.witness import designs
@@ -147,22 +145,6 @@ def test_the_curve_is_causal_and_fades(statement, transfer, place, lag):
         expect_true(state("memory_curve", -lag) == 0, "the future is not remembered", state.point)
         ladder = np.array([2, *state("memory_curve", lag * np.array([0, 1, 2, 1e6])), 0])
         expect_at_most(ladder[1:], ladder[:-1], tolerance=1e-12, reason="rounding", at=state.point)
-
-
-@check("memory_curve", "numeric")
-@for_all(
-    examples=5,
-    full_examples=80,
-    always=[{"g": 1.0, "sigma": 1e-8, "lag": 1e6}, {"g": 0.5, "sigma": 0.5, "lag": 100.0}],
-    g=regimes.whole_range_g,
-    sigma=regimes.whole_range_sigma,
-    lag=st.floats(-6, 3).map(lambda power: 10.0**power),
-)
-def test_the_curves_in_doubles_have_their_accuracy(transfer, g, sigma, lag):
-    """Over the whole range, doubles match the precise memory curves."""
-    for state in regimes.states_in_range(g, sigma, transfer):
-        for name in ("memory_curve", "network_memory_curve"):
-            expect_engines_agree(state, name, lag, accuracy=1e-12)
 
 
 def in_terms_of_a(expression):

@@ -1,8 +1,5 @@
 """The checks of ``derivations/chapters/potential/particle.py``."""
 
-from functools import cache
-
-import mpmath
 import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
@@ -12,7 +9,6 @@ from drivennet.derivations.chapters.potential.particle import position, velocity
 from drivennet.derivations.language.algebra import away_from_origin, equation, residual, substituted
 from drivennet.derivations.language.means import PRIMITIVE, SLOPE, Mean, PairMean, f
 from drivennet.derivations.language.notation import c, c0, c_of, g, sigma, tau, tau_inf, x
-from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.checks.mean_field.shared import full
@@ -38,12 +34,7 @@ from drivennet.verification.comparisons.certified import (
     paper_branch,
     proving,
 )
-from drivennet.verification.comparisons.residuals import (
-    expect_engines_agree,
-    expect_holds,
-    expect_vanishing,
-    number,
-)
+from drivennet.verification.comparisons.residuals import expect_holds, expect_vanishing, number
 from drivennet.verification.comparisons.simulated import expect_autocorrelation, expect_variance
 from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.checks import check, proof
@@ -64,17 +55,6 @@ SLIGHTLY_STRONGER = {"a coupling too strong by 1e-4": replacing(g, g * sp.Ration
 LAGS = st.floats(0.3, 6)
 KICK = sp.DiracDelta(tau)
 HALF_THE_KICK = {"a kick without its factor 2": replacing(KICK, KICK / 2)}
-EDGES = [
-    (0, 0),
-    (0, 1),
-    (1, 0),
-    (1, 1e-8),
-    (1 + 1e-8, 0),
-    (1 - 1e-8, 1e-8),
-    (1e-8, 1),
-    (100, 0),
-    (100, 100),
-]
 
 
 @check("stationary_equation", "numeric", rejects=SLIGHTLY_STRONGER)
@@ -222,52 +202,6 @@ def test_the_variance_is_enclosed(statement):
     note(f"The only root lies in {interval(ball, DIGITS - 2)}.", variance=float(ball))
 
 
-@cache
-def means_by_mpmath(coupling, noise, digits):
-    """c0, and the means of log cosh and its square by mpmath's own quadrature."""
-    context = mpmath.MPContext()
-    context.dps = digits + 3
-    variance = theory.variance(coupling, noise, digits=digits)
-    width = context.sqrt(variance)
-
-    @cache
-    def factors(z):
-        return context.log(context.cosh(width * z)), 2 * context.npdf(z)
-
-    first, second = (
-        context.quad(
-            lambda z, k=k: factors(z)[0] ** k * factors(z)[1],
-            [0, 1, 4, 8, 16 + digits // 10],
-            method="gauss-legendre",
-        )
-        for k in (1, 2)
-    )
-    found = {c0: variance, Mean(PRIMITIVE, c0): first, f(PRIMITIVE, c0, c0): second}
-    return {part: exact(value) for part, value in found.items()}
-
-
-@check(
-    "variance_condition",
-    "numeric",
-    scope="tanh",
-    rejects={"sigma^2 for sigma^4": replacing(sigma, sp.sqrt(sigma))},
-)
-def test_the_variance_solves_the_condition_to_any_digits(statement):
-    """With means by mpmath's quadrature, the residual shrinks with the digits of the variance."""
-    for place in MOVING:
-        (state,) = place.states(as_transfer("tanh"))
-        for digits in options.size((15, 30), (40, 80)):
-            values = means_by_mpmath(state.g, state.sigma, digits)
-            parameters = {g: exact(state.g), sigma: exact(state.sigma)}
-            expect_close(
-                float((statement.lhs - statement.rhs).xreplace(values | parameters)),
-                0,
-                tolerance=10.0 ** (1 - digits) * float(values[c0]) ** 2,
-                reason="c0 is right to the digits asked for, and the terms are of the size c0^2",
-                at=state.point | {"digits": digits},
-            )
-
-
 @check("variance_condition", "numeric")
 @for_all(examples=20, always=examples(EVERY_KIND), place=places)
 def test_the_variance_solves_the_condition_within_its_bounds(statement, transfer, place):
@@ -281,28 +215,6 @@ def test_the_variance_solves_the_condition_within_its_bounds(statement, transfer
         expect_at_most(
             ladder[:-1], ladder[1:], reason="the leak only smooths its input", at=state.point
         )
-
-
-@check("variance_condition", "numeric")
-@for_all(
-    examples=8,
-    full_examples=120,
-    always=[{"g": g, "sigma": sigma} for g, sigma in EDGES],
-    g=regimes.whole_range_g,
-    sigma=regimes.whole_range_sigma,
-)
-def test_one_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma):
-    """Over the whole range, doubles match the precise c0, decay time, radius and capacities."""
-    names = (
-        "variance",
-        "decay_time",
-        "spectral_radius",
-        "memory_capacity",
-        "network_memory_capacity",
-    )
-    for state in regimes.states_in_range(g, sigma, transfer):
-        for name in names:
-            expect_engines_agree(state, name, accuracy=1e-12)
 
 
 @proof("variance_condition", rejects={"sigma^4 for sigma^4/2": replacing(sigma**4, 2 * sigma**4)})

@@ -18,7 +18,7 @@ _STATE, LINEAR, EVEN, CUBED = sp.symbols("u a_1 a_2 a_3")
 CUBIC = sp.Lambda(_STATE, LINEAR * _STATE + EVEN * _STATE**2 + CUBED * _STATE**3)
 LATE = {i: 1, t: 2, s: 2, t0: 0}, {i: 2, t: 1, s: 2, t0: 0}, {i: 1, t: 2, s: 2, t0: 1}
 READOUTS = Lattice(units=3, slices=3, readout=2), Lattice(units=5, slices=2, readout=3)
-# The harness describes this like the alteration that is excused below, and so would not try it.
+# The excuse below also fits this false alteration, so it would hide a check that lets it pass.
 ONE_TIME_ONLY = {"a pulse in one time only": swapping(sp.DiracDelta(s - t0), sp.DiracDelta(0))}
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import sympy as sp
-from hypothesis import strategies as st
 
 from drivennet.derivations.chapters.potential.particle import position
 from drivennet.derivations.chapters.schroedinger.exponent import kappa_minus, kappa_plus
@@ -23,12 +22,7 @@ from drivennet.verification.checks.schroedinger.shared import (
     replica_well,
 )
 from drivennet.verification.comparisons.evaluation import value_of
-from drivennet.verification.comparisons.residuals import (
-    expect_engines_agree,
-    expect_holds,
-    number,
-    stated_accuracy,
-)
+from drivennet.verification.comparisons.residuals import expect_holds, number
 from drivennet.verification.comparisons.simulated import expect_value
 from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.checks import check, proof
@@ -37,12 +31,10 @@ from drivennet.verification.harness.evidence import (
     expect_relatively_close,
     expect_true,
 )
-from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import MEAN_SLOPE, in_part, off_by, replacing, scaled
 from drivennet.verification.oracles.exact_models import model
 from drivennet.verification.oracles.exponential_sums import ANY_FUNCTION, averaged
-from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import EVERY_KIND, MOVING, examples, places
 from drivennet.verification.witness import designs, faults, predictions
 from drivennet.verification.witness.declaration import witnessed
@@ -51,7 +43,6 @@ from drivennet.verification.witness.measurement import measured
 # For tanh without input, by g. D. Clark, github.com/davidclark1/rnn-lyapunov (MIT licence),
 # data/max_exponent_operator.json at 41ba738; computed there on a grid.
 PUBLISHED_EXPONENTS = {1.5: 0.0467462, 2.0: 0.11245801, 10.0: 0.77343477}
-EDGES = [(1 + 1e-8, 0), (1, 1e-8), (1e-3, 1), (100, 1e-8), (100, 100), (0, 1), (0.5, 0), (1, 0)]
 # <(phi'(x) - phi'(y))^2> for the activities at two times, which cannot be negative.
 MEAN_SQUARE = 2 * f(SLOPE, c0, c0) - 2 * f(SLOPE, position, c0)
 
@@ -92,31 +83,6 @@ def test_the_exponent_follows_from_the_energy(statement, transfer, place):
         expect_holds(statement, state)
         agrees = (state("lyapunov_exponent") > 0) == (state("regime") == "chaotic")
         expect_true(agrees, "the exponent is positive exactly in the chaotic regime", state.point)
-
-
-def expect_two_point_accuracy(state, fraction):
-    expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
-    lag = fraction * min(state("decay_time"), 1e6)
-    for name in ("autocorrelation", "ground_state")[: 1 + regimes.has_a_well(state)]:
-        floor = stated_accuracy(state.transfer, 1e-9) * state(name, 0) or 1e-300
-        expect_engines_agree(state, name, lag, accuracy=1e-9, floor=floor)
-
-
-@check("lyapunov_exponent", "numeric", scope="odd")
-@for_all(
-    examples=2,
-    full_examples=20,
-    always=[
-        {"g": g, "sigma": sigma, "fraction": 1.0} for g, sigma in options.size(EDGES[4:], EDGES)
-    ],
-    g=regimes.whole_range_g,
-    sigma=regimes.whole_range_sigma,
-    fraction=st.floats(-5, 5),
-)
-def test_two_point_quantities_in_doubles_have_their_accuracy(transfer, g, sigma, fraction):
-    """Over the whole range, doubles match the precise exponent, c(tau) and ground state."""
-    for state in regimes.states_in_range(g, sigma, transfer):
-        expect_two_point_accuracy(state, fraction)
 
 
 @proof("lyapunov_exponent")

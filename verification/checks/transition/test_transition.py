@@ -23,7 +23,6 @@ from drivennet.derivations.language.notation import (
     sigma,
     tau,
 )
-from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.numerics import theory
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.checks.potential.shared import (
@@ -44,7 +43,6 @@ from drivennet.verification.comparisons.certified import (
     proving,
 )
 from drivennet.verification.comparisons.residuals import (
-    expect_engines_agree,
     expect_holds,
     expect_vanishing,
     number,
@@ -69,7 +67,7 @@ from drivennet.verification.harness.variants import replacing, right_side
 from drivennet.verification.oracles.exact_models import Model, any_solution
 from drivennet.verification.points import regimes
 from drivennet.verification.points.regimes import DRIVEN, EVERY_KIND, MOVING, examples, places
-from drivennet.verification.points.states import State, at_transition, states_at
+from drivennet.verification.points.states import State, at_transition
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.declaration import witnessed
 
@@ -217,46 +215,6 @@ def test_the_exponent_vanishes_where_the_criterion_holds(statement, transfer, no
         )
 
 
-def expect_boundary_accuracy(name, argument, transfer):
-    function = getattr(theory, name)
-    try:
-        found = function(argument, transfer=transfer)
-    except (NoSolutionError, MultipleSolutionsError):
-        return
-    expect_relatively_close(
-        found,
-        float(function(argument, transfer=transfer, digits=13)),
-        tolerance=stated_accuracy(transfer, 1e-12),
-        reason="the stated accuracy of the doubles",
-        at={"function": name, "argument": argument, "transfer": transfer.text},
-    )
-
-
-@check("transition_criterion", "numeric", scope="odd")
-@for_all(
-    examples=2,
-    full_examples=20,
-    always=[{"noise": 1e-8, "g": 1 + 1e-8}, {"noise": 100.0, "g": 100.0}, {"noise": 0.0, "g": 1.0}],
-    noise=regimes.whole_range_sigma,
-    g=regimes.whole_range_g,
-)
-def test_the_boundaries_in_doubles_have_their_accuracy(transfer, noise, g):
-    """Over the whole range, doubles match the precise boundaries and the peak of the memory."""
-    on_transition(transfer, 0.5)
-    noise, g = (regimes.in_range(value, transfer) for value in (noise, g))
-    for name in ("critical_coupling", "instability_coupling", "optimal_coupling"):
-        expect_boundary_accuracy(name, noise, transfer)
-    expect_boundary_accuracy("critical_noise", g, transfer)
-
-
-@check("transition_criterion", "numeric", scope="tanh", full_only=True)
-@for_all(examples=5, full_examples=5, noise=st.floats(1e-3, 100))
-def test_the_exponent_in_doubles_is_right_on_the_transition(transfer, noise):
-    """Exactly on the transition, the exponent in doubles has its absolute accuracy."""
-    for state in states_at(float(theory.critical_coupling(noise)), noise, transfer):
-        expect_engines_agree(state, "lyapunov_exponent", accuracy=1e-9, floor=1e-13)
-
-
 @proof("transition_criterion", rejects=LOCAL_CRITERION | {"g for g^2": replacing(g**2, g)})
 def test_the_least_energy_vanishes_on_the_criterion(statement):
     """The least energy of all trial functions is negative, zero or positive as the left side is
@@ -345,7 +303,6 @@ def test_the_overlap_solves_its_condition(statement, transfer):
     """In chaos with input, the residual of the overlap's condition shrinks with the precision."""
     for state in DRIVEN[-1].states(transfer):
         expect_vanishing(statement, state)
-        expect_engines_agree(state, "replica_overlap", accuracy=1e-9)
 
 
 @check("replica_overlap", "numeric")

@@ -19,7 +19,7 @@ Reader = Callable[[sp.Basic], None]
 
 @dataclass
 class Tally:
-    """The report's ``alterations``. Those that are equivalent or excused are not tried."""
+    """The report's ``alterations``. ``tried`` leaves out those that are equivalent or excused."""
 
     tried: int = 0
     survived: int = 0
@@ -37,14 +37,14 @@ def try_alterations(step: str, statement: sp.Basic, checks: Sequence[Reader]) ->
         excuses = reasons.keys() & {pair, (*pair, sp.Integer(altered.index))}
         if follows(*(relations_of(one)[altered.index] for one in (altered.statement, statement))):
             tally.equivalent += 1
-        elif excuses:
+        elif (survivor := _survivor(altered, queue)) is not None and excuses:
+            # An excuse can fit false alterations too, so it counts only where the checks pass.
             reason = min(reasons[excuse] for excuse in excuses)
             tally.excused.append({"alteration": str(altered), "reason": reason})
         else:
             tally.tried += 1
-            if (survivor := _survivor(altered, queue)) is not None:
-                tally.survived += 1
-                tally.survivors.append(survivor)
+            tally.survived += survivor is not None
+            tally.survivors += [survivor] if survivor else []
         unused -= excuses
     if unused:
         old, new, *_ = min(unused, key=str)
