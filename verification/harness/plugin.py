@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import pytest
-from hypothesis.errors import FailedHealthCheck, Unsatisfiable
 from tqdm import tqdm
 
 from drivennet.derivations import ledger
@@ -32,6 +31,7 @@ from drivennet.verification.harness.evidence import (
     expect_true,
 )
 from drivennet.verification.harness.options import options
+from drivennet.verification.harness.rows import row_of
 from drivennet.verification.harness.selection import selected_steps
 
 _EVIDENCE = pytest.StashKey[Evidence]()
@@ -105,15 +105,18 @@ class Audit:
     def _trials(self, items: list[pytest.Item], wanted: list[pytest.Item]) -> list[pytest.Item]:
         """For each step that is not a definition, the test of its alterations."""
         checks = [check for item in items if (check := check_of(item))]
-        modules = {check.step: item.parent for item in wanted[::-1] if (check := check_of(item))}
+        # Not the module, whose marks its tests would inherit.
+        folders = {
+            c.step: item.getparent(pytest.Directory) for item in wanted if (c := check_of(item))
+        }
         trials: list[pytest.Item] = []
-        for step, module in reversed(modules.items()):
+        for step, folder in folders.items():
             if ledger.step(step).role != "definition":
                 judges = judges_among([check for check in checks if check.step == step])
                 waits = any(judge.simulates for judge in judges)
                 body = partial(self._try_alterations, step, judges)
                 trial = pytest.Function.from_parent(
-                    module, name=f"alterations[{step}]", callobj=body
+                    folder, name=f"alterations[{step}]", callobj=body
                 )
                 trial.add_marker(
                     pytest.mark.audit(Check(step, "mutation", _TRIAL, simulates=waits))
@@ -190,7 +193,7 @@ class Audit:
             return result
         check = self.pending.pop(item.nodeid)
         problem = call.excinfo.value if call.excinfo else None
-        row = _row(check, item.stash.get(_EVIDENCE, Evidence()), problem)
+        row = row_of(check, item.stash.get(_EVIDENCE, Evidence()), problem)
         row.update(
             seconds=round(call.duration, 3), compares_print=item.path.name == _PRINT_COMPARISON
         )
@@ -255,40 +258,3 @@ class Audit:
             terminalreporter.section("audit")
             for line in table.render(self.report):
                 terminalreporter.write_line(line)
-
-
-def _outcome(problem: BaseException | None) -> str:
-    """Only a comparison that was made, and came out wrong, speaks against a step."""
-    if problem is None:
-        return "passed"
-    if isinstance(problem, Mismatch):
-        return "failed"
-    inconclusive = (Undecided, Unsatisfiable, FailedHealthCheck, pytest.skip.Exception)
-    return "undecided" if isinstance(problem, inconclusive) else report.CRASHED
-
-
-def _row(check: Check, evidence: Evidence, problem: BaseException | None) -> dict[str, Any]:
-    message = None
-    if problem is not None:
-        label = "" if isinstance(problem, Mismatch | Undecided) else f"{type(problem).__name__}: "
-        # Hypothesis names the drawn parameters in a note.
-        drawn = [] if not label else getattr(problem, "__notes__", [])
-        message = " ".join(" ".join([f"{label}{problem}", *drawn]).split())
-    is_finite = evidence.error is not None and math.isfinite(evidence.error)
-    return {
-        "kind": check.kind,
-        "outcome": _outcome(problem),
-        "name": check.name,
-        "error": evidence.error if is_finite else None,
-        "tolerance": evidence.tolerance,
-        "reason": evidence.reason,
-        "at": evidence.at,
-        "shows": check.shows,
-        "lattices": sorted(evidence.lattices),
-        "premises": sorted(evidence.premises),
-        "comparisons": evidence.comparisons,
-        "notes": evidence.notes,
-        "measured": evidence.measured,
-        "tables": evidence.tables,
-        "message": message,
-    }
