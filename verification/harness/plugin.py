@@ -92,9 +92,9 @@ class Audit:
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         def order(item: pytest.Item) -> tuple[bool, bool]:
-            # Errands and simulations come last, so that they can run in the background until then.
+            # Simulations and errands come last, so that they can run in the background until then.
             check, is_errand = check_of(item), item.get_closest_marker("errand") is not None
-            return check is not None and check.simulates, is_errand
+            return is_errand, check is not None and check.simulates
 
         wanted = list(filter(self._is_wanted, items))
         # Of a part of a step's checks, nobody expects that they reject every alteration.

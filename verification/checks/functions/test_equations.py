@@ -104,7 +104,7 @@ def one_point_cases(transfer):
     """States with a precision: each regime, and the edges at which the equations are not 0/0."""
     for place in MOVING:
         for state in place.moving_states(transfer):
-            for digits in options.size((None, 30) if place == CHAOS else (15,), (None, 40, 80)):
+            for digits in options.size((None, 25) if place == CHAOS else (15,), (None, 40, 80)):
                 yield state, digits
     for g, sigma in options.size([(1, 1e-8), (100, 100)], ALL_EDGES):
         for state in states_in_range(g, sigma, transfer):

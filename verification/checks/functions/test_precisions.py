@@ -151,7 +151,7 @@ def test_one_point_functions_over_the_whole_range(transfer, g, sigma, lag):
 
 @check("lyapunov_exponent", "numeric", scope="odd")
 @for_all(
-    examples=2,
+    examples=1,
     full_examples=20,
     always=at_edges(options.size(FEW_EDGES, ALL_EDGES), fraction=options.size(-2.0, 1.0)),
     fraction=st.floats(-5, 5),

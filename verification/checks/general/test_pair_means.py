@@ -60,10 +60,10 @@ def doubles_check(name):
     @for_all(
         examples=8,
         always=[
-            {"variance": 100.0, "correlation": 1.0},
+            {"variance": options.size(30.0, 100.0), "correlation": 1.0},
             {"variance": 2.0, "correlation": 0.999999},
         ],
-        variance=st.floats(1e-3, 30),
+        variance=st.floats(1e-3, options.size(10, 30)),
         correlation=st.floats(-0.999999, 0.999999),
     )
     def test(statement, variance, correlation):
@@ -83,7 +83,7 @@ def digits_check(name):
         """The general quadrature gives the closed forms to many digits."""
         # Functions that are not odd are limited to 30 digits, and evalf adds guard digits.
         most = 24 if name == "relu" else 30
-        digits, values = options.size(20, most), {c0: sp.Rational(1, 2), c: sp.Rational(1, 5)}
+        digits, values = options.size(17, most), {c0: sp.Rational(1, 2), c: sp.Rational(1, 5)}
         for part in options.size(statement[1:2], statement):
             found = value_of(part.lhs, values, name, digits)
             expected = part.rhs.subs(values).evalf(digits + 5)

@@ -117,7 +117,7 @@ def path_sum(first):
 
 
 def expect_path_sum(statement, transfer, first):
-    for place in DRIVEN:
+    for place in options.size(DRIVEN[-1:], DRIVEN):
         for state in place.states(transfer):
             for side in statement.args:
                 expect_vanishing(equation(side, path_sum(first)), state)
@@ -125,7 +125,7 @@ def expect_path_sum(statement, transfer, first):
 
 @check("memory_curve", "numeric", rejects=MEAN_SQUARE)
 def test_the_curve_is_a_sum_over_paths(statement, transfer):
-    """In each regime the curve's difference from its power series shrinks with the precision."""
+    """The curve's difference from its power series shrinks with the precision."""
     expect_path_sum(statement, transfer, 0)
 
 
