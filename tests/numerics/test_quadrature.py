@@ -109,6 +109,8 @@ def test_what_cannot_be_right_is_refused(arguments, transfer, error, words):
 
 
 def test_it_shares_nothing_with_the_engines():
-    nodes = ast.walk(ast.parse(Path(quadrature.__file__).read_text()))
+    files = Path(quadrature.__file__).parent.glob("*.py")
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text()))]
     imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
-    assert imports and not [line for line in imports if "numerics" in line]
+    ours = [line for line in imports if "numerics" in line]
+    assert ours and all("numerics.quadrature" in line for line in ours)
