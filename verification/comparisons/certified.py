@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -13,6 +12,7 @@ from drivennet.numerics.certified.branch import CertifiedBranch
 from drivennet.numerics.certified.enclosures import Unproved
 from drivennet.numerics.precise.arithmetic import exact
 from drivennet.verification.harness.evidence import Undecided, expect_close
+from drivennet.verification.harness.footprints import cache
 
 PAPER_INPUT, PAPER_COUPLING, DIGITS = sp.sqrt(sp.Rational(1, 8)), sp.Rational(17, 10), 30
 

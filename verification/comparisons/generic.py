@@ -12,6 +12,13 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
+from drivennet.derivations.language.fields.notation import (
+    Average,
+    DisorderAverage,
+    Leaky,
+    PathIntegral,
+    Variation,
+)
 from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0
 
@@ -23,6 +30,15 @@ def is_surely_nonzero(expression: sp.Expr) -> bool:
     """False if it may vanish, and also if it holds what has no value here, such as an integral."""
     value = _value(expression)
     return bool(value.is_finite() and (value > 0 or value < 0))
+
+
+def is_tied(node: sp.Basic) -> bool:
+    """Whether rules tie an unknown to others, so that it cannot take a value of its own."""
+    if isinstance(node, Mean | PairMean):
+        # Without covariance a pair mean is a product, and without variance a mean is a value.
+        moments = node.args[2:] if isinstance(node, PairMean) else node.args[1:]
+        return any(_value(moment).is_finite() and _value(moment).contains(0) for moment in moments)
+    return isinstance(node, Average | DisorderAverage | Leaky | PathIntegral | Variation)  # linear
 
 
 def _drawn(name: str) -> float:
@@ -57,13 +73,18 @@ def _value(node: sp.Basic) -> arb:
         return getattr(_value(node.args[0]), node.func.__name__)()
     if isinstance(node, sp.besseli):
         return _value(node.argument).bessel_i(_value(node.order))
-    if isinstance(node, PairMean) and _value(node.args[2]).contains(0):
-        return _UNKNOWN  # it would be a product of two means
+    if is_tied(node):
+        return _UNKNOWN
     if isinstance(node, AppliedUndef | Mean | PairMean):
         return _function(node.func.__name__, node.args)
     if node.is_Derivative and isinstance(node.expr, AppliedUndef):
         arguments = node.expr.args
         counts = [node.variables.count(one) for one in arguments]
-        if all(one.is_Symbol for one in arguments) and sum(counts) == len(node.variables):
+        are_distinct = len(set(arguments)) == len(arguments)
+        if (
+            are_distinct
+            and all(one.is_Symbol for one in arguments)
+            and sum(counts) == len(node.variables)
+        ):
             return _function(f"{node.expr.func.__name__}{counts}", arguments)
     return _UNKNOWN

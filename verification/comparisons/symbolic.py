@@ -8,7 +8,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from drivennet.derivations.language.means import Mean, PairMean
-from drivennet.verification.comparisons.generic import is_surely_nonzero
+from drivennet.derivations.language.notation import c0
+from drivennet.verification.comparisons.generic import is_surely_nonzero, is_tied
 from drivennet.verification.harness.evidence import Mismatch, Undecided, expect_true
 
 _OPAQUE = (AppliedUndef, Mean, PairMean, sp.Derivative, sp.Subs, sp.Indexed)
@@ -89,15 +90,21 @@ def _reduces_to_zero(expanded: sp.Expr) -> bool:
 
 
 def _is_nonzero_somewhere(expression: sp.Expr) -> bool:
-    """Give the unknowns, and whatever SymPy leaves unevaluated, generic values."""
+    """Give the unknowns generic values.
+
+    Two integrals, say, can be equal though written differently, so they get no values of their own.
+    """
+    if expression.has(*_UNEVALUATED) or any(map(is_tied, expression.atoms(*_OPAQUE))):
+        return False
     generator = random.Random(0)
 
     def generic(unknown: sp.Basic) -> sp.Expr:
         if unknown.is_integer:
             return sp.Integer(generator.randint(2, 9))
-        return sp.Rational(generator.randint(100, 900), 1009) * (-1 if unknown.is_negative else 1)
+        size = sp.Rational(generator.randint(100, 900), 1009) + int(unknown == c0)  # c0 exceeds c
+        return -size if unknown.is_negative else size
 
-    unknowns = sorted(expression.atoms(sp.Symbol, *_OPAQUE, *_UNEVALUATED), key=sp.default_sort_key)
+    unknowns = sorted(expression.atoms(sp.Symbol, *_OPAQUE), key=sp.default_sort_key)
     for _ in range(4):
         value = expression.xreplace({unknown: generic(unknown) for unknown in unknowns})
         coarse, fine = (abs(value.evalf(digits)) for digits in (20, 40))

@@ -1,11 +1,16 @@
 """The quick refutation must never call a true identity false."""
 
+from contextlib import suppress
+
 import pytest
 import sympy as sp
 
+from drivennet.derivations.language.fields.notation import Average
 from drivennet.derivations.language.means import Mean, f
-from drivennet.derivations.language.notation import C_xx, c, c0, g, psi, s, t, tau
+from drivennet.derivations.language.notation import C_xx, c, c0, g, phi, psi, s, t, tau
 from drivennet.verification.comparisons.generic import is_surely_nonzero
+from drivennet.verification.comparisons.symbolic import expect_zero
+from drivennet.verification.harness.evidence import Undecided, collecting
 
 
 @pytest.mark.parametrize(
@@ -22,11 +27,18 @@ from drivennet.verification.comparisons.generic import is_surely_nonzero
         sp.Integral(c, (c, 0, c0)) - c0**2 / 2,
         sp.besseli(0, g) - sp.besseli(2, g) - 2 * sp.besseli(1, g) / g,
         f(0, g * (c + 1) - g * c - g, c0) - Mean(0, c0) ** 2,
+        Mean(0, 0) - phi(0),
+        sp.Derivative(C_xx(t, t), t, s),
+        Average(g + c) - Average(g) - Average(c),
+        sp.Integral(psi(s), (s, 0, t)) - sp.Integral(psi(t - s), (s, 0, t)),
+        (psi(t) - psi(s)) * sp.DiracDelta(t - s),
     ],
-    ids=range(11),
+    ids=range(16),
 )
 def test_what_vanishes_is_not_refuted(zero):
     assert not is_surely_nonzero(zero)
+    with collecting(), suppress(Undecided):
+        expect_zero(zero, "it vanishes")
 
 
 @pytest.mark.parametrize(
