@@ -7,6 +7,7 @@ import pytest
 
 from drivennet.derivations import ledger
 from drivennet.simulation.sweep import file
+from drivennet.verification.harness.alterations.trial import Tally
 from drivennet.verification.harness.report import code_digest, describe
 
 CHECK = {
@@ -27,7 +28,10 @@ CHECK = {
 
 @pytest.fixture
 def report():
-    """A made-up report of this code, in which every step is confirmed."""
+    """A made-up report of this code, with the first release's fields. Every step is confirmed."""
+    steps = [describe(step, "confirmed", "", [dict(CHECK)], Tally()) for step in ledger.steps()]
+    for step in steps:
+        del step["basis"], step["alterations"]
     return {
         "format": 1,
         "code": code_digest(),
@@ -36,7 +40,7 @@ def report():
         "full": False,
         "complete": True,
         "passed": True,
-        "steps": [describe(step, "confirmed", "", [dict(CHECK)]) for step in ledger.steps()],
+        "steps": steps,
     }
 
 
@@ -99,7 +103,7 @@ def out(tmp_path, monkeypatch):
 def pytest_configure(config):
     # Not in pyproject.toml, where it would reach the audit too.
     config.addinivalue_line("filterwarnings", "error")
-    for marker in ("audit", "needs"):  # one test imports the audit's checks
+    for marker in ("audit", "needs", "errand"):  # one test imports the audit's checks
         config.addinivalue_line("markers", marker)
 
 

@@ -27,4 +27,6 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "audit(check): ties a test to a step of the ledger")
     for rule in ("default", *(f"error::{category}" for category in _NUMERICAL)):
         config.addinivalue_line("filterwarnings", rule)
+    # The report needs every check in one process, whatever -n says. The audit has its own worker.
+    config.option.dist = "no"
     config.pluginmanager.register(Audit(config), "drivennet-audit")

@@ -17,10 +17,6 @@ def pytest_configure(config):
 @pytest.fixture(scope="session", autouse=True)
 def background_work(request):
     items = request.session.items
-    # Under xdist every process sees every check, but runs only some.
-    if hasattr(request.config, "workerinput"):
-        yield
-        return
     experiments = []
     for mark in (mark for item in items for mark in item.iter_markers("needs")):
         for design in mark.kwargs["designs"]:

@@ -2,10 +2,9 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, Literal
 from unittest import mock
 
@@ -15,7 +14,8 @@ import sympy as sp
 from drivennet.derivations import ledger
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.derivations.step import Scope
-from drivennet.verification.harness.evidence import Undecided, expect_rejected, note_premises
+from drivennet.verification.harness.evidence import Undecided, expect_rejected, note_use
+from drivennet.verification.harness.footprints import tracing
 from drivennet.verification.harness.options import options
 
 Kind = Literal["symbolic", "numeric", "certified", "simulation", "mutation"]
@@ -55,30 +55,11 @@ def _read(function: Callable, transfers: Sequence[str], statement: sp.Basic) -> 
         _run(function, lambda: statement, transfers)
 
 
-@contextmanager
-def _without_circle(step: str) -> Iterator[None]:
-    """A proof may read other steps, but none whose formula comes from the one that it proves."""
-    derive, read = ledger.derivation, set()
-
-    def reading(name: str) -> ledger.Derivation:
-        read.add(name)
-        # What a derivation reads in turn is no premise of the proof.
-        ledger.derivation = derive
-        try:
-            return derive(name)
-        finally:
-            ledger.derivation = reading  # type: ignore[assignment]
-
-    with mock.patch.object(ledger, "derivation", reading):
-        yield
-    note_premises(read)
-    if circular := sorted(name for name in read if step in _sources(name)):
-        raise Undecided(f"the proof reads {circular[0]}, which holds what is to be proved")
-
-
-@cache
-def _sources(step: str) -> frozenset[str]:
-    return frozenset({step}).union(*map(_sources, ledger.step(step).parents))
+def _refuse_circle(step: str, premises: set[str]) -> None:
+    """A proof may read only steps that come before its own, so no chain of proofs can close."""
+    order = [entry.id for entry in ledger.steps()]
+    if later := sorted(premises & set(order[order.index(step) :])):
+        raise Undecided(f"the proof reads {later[0]}, which does not come before its step")
 
 
 def check(
@@ -125,8 +106,11 @@ def check(
 
         def on_statement() -> None:
             statement = ledger.statement(step)
-            with _without_circle(step) if shows == "proof" else nullcontext():
+            with tracing() as used:
                 _run(function, lambda: statement, transfers)
+            premises = used.steps if shows == "proof" else set()
+            note_use(premises, used.lattices)
+            _refuse_circle(step, premises)
 
         reads = "statement" in inspect.signature(function).parameters
         reader = partial(_read, function, transfers) if reads else None

@@ -59,18 +59,14 @@ def share(error: float | None, tolerance: float | None) -> float:
 _CURRENT: ContextVar[Evidence] = ContextVar("evidence")
 
 
-def note_lattice(units: int, slices: int) -> None:
-    if (evidence := _CURRENT.get(None)) is not None:
-        evidence.lattices.add((units, slices))
-
-
 def adopt(evidence: Evidence) -> None:
     """Take what the same check has found in another process."""
     vars(_CURRENT.get()).update(vars(evidence))
 
 
-def note_premises(steps: set[str]) -> None:
-    _CURRENT.get().premises |= steps
+def note_use(premises: set[str], lattices: set[tuple[int, int]]) -> None:
+    _CURRENT.get().premises |= premises
+    _CURRENT.get().lattices |= lattices
 
 
 @contextmanager

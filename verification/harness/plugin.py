@@ -66,7 +66,9 @@ class Audit:
         self.pending: dict[str, Check] = {}
         self.report: dict[str, Any] | None = None
         self.progress: tqdm | None = None
-        self.narrowed = any(map(_names_a_part, config.args))
+        self.narrowed = any(map(_names_a_part, config.args)) or any(
+            config.getoption(name, None) for name in ("ignore", "ignore_glob", "lf")
+        )
         options.seed, options.full = config.getoption("seed"), config.getoption("full")
         options.transfer = config.getoption("transfer")
         options.program = "drivennet audit" if config.getoption("command") else options.program
@@ -106,9 +108,7 @@ class Audit:
         """For each step that is not a definition, the test of its alterations."""
         checks = [check for item in items if (check := check_of(item))]
         # Not the module, whose marks its tests would inherit.
-        folders = {
-            c.step: item.getparent(pytest.Directory) for item in wanted if (c := check_of(item))
-        }
+        folders = {c.step: item.listchain()[-3] for item in wanted if (c := check_of(item))}
         trials: list[pytest.Item] = []
         for step, folder in folders.items():
             if ledger.step(step).role != "definition":
@@ -131,6 +131,11 @@ class Audit:
             judges, key=lambda judge: (judge.simulates, self.seconds.get(judge, math.inf))
         )
         readers = [judge.reader for judge in judges if judge.reader is not None]
+        if options.transfer is not None:
+            # They have run for the user's function or not at all, and now get their own.
+            for reader in readers:
+                with collecting():
+                    reader(ledger.statement(step))
         tally = self.tallies[step] = try_alterations(step, ledger.statement(step), readers)
         if tally.survived:
             kind = "proofs" if any(judge.shows == "proof" for judge in judges) else "checks"
@@ -208,8 +213,6 @@ class Audit:
         rows, tally = self.rows[step.id], self.tallies.get(step.id, Tally())
         status, remark = report.status_of(step, rows, tally)
         all_passed = all(row["outcome"] == "passed" for row in rows)
-        if status not in report.FAILING and (partner := report.circle_of(step.id, self.rows)):
-            status, remark = "undecided", f"its proof and that of {partner} rest on each other"
         if not covers(step.scope, self.transfer):
             concern = "tanh alone" if step.scope == "tanh" else "odd functions"
             status, remark = report.NOT_APPLICABLE, f"it concerns {concern}"
@@ -217,7 +220,7 @@ class Audit:
             status, remark = "undecided", "the run ended before its checks did"
         elif all_passed and self.narrowed:
             status, remark = report.PARTIAL, "only some of its checks were selected"
-        elif all_passed and status == "undecided" and step.id in self.inapplicable:
+        elif all_passed and remark in report.UNCHECKED and step.id in self.inapplicable:
             status, remark = report.NOT_APPLICABLE, self.inapplicable[step.id]
         return report.describe(step, status, remark, rows, tally) | {
             "repeat": options.command_for(step.id)

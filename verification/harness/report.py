@@ -22,6 +22,11 @@ PARTIAL = "partial"
 # The outcome of a check that raised an error, where it should have compared.
 CRASHED = "crashed"
 SOFTWARE_FAULT = "a check crashed: a fault of the software, and no evidence against the step"
+_NO_EVIDENCE = "no check gives evidence for it"
+_NO_TRIAL = "its checks were not shown to reject the alterations of its statement"
+_NO_RIGHT_FORM = "no check shows the right form"
+# The remarks on a step that lacks checks, as it may for a function other than tanh.
+UNCHECKED = (_NO_EVIDENCE, _NO_TRIAL, _NO_RIGHT_FORM)
 
 Row = Mapping[str, Any]
 
@@ -37,9 +42,9 @@ def status_of(step: Step, checks: Sequence[Row], tally: Tally) -> tuple[str, str
     if step.role == "definition" and "misprint" not in shown:
         return "definition", ""
     if not any(check["kind"] != "mutation" and not check["compares_print"] for check in checks):
-        return "undecided", "no check gives evidence for it"
+        return "undecided", _NO_EVIDENCE
     if step.role != "definition" and (tally.survived or not tally.tried):
-        return "undecided", "its checks were not shown to reject the alterations of its statement"
+        return "undecided", _NO_TRIAL
     if step.role == "assumption":
         return "assumed", ""
     for proof in _proofs(checks):
@@ -54,25 +59,12 @@ def status_of(step: Step, checks: Sequence[Row], tally: Tally) -> tuple[str, str
             and not check["compares_print"]
             for check in checks
         )
-        return ("corrected", "") if established else ("undecided", "no check shows the right form")
+        return ("corrected", "") if established else ("undecided", _NO_RIGHT_FORM)
     return ("proved" if "proof" in shown else "confirmed"), ""
 
 
 def _proofs(checks: Sequence[Row]) -> list[Row]:
     return [check for check in checks if check["shows"] == "proof"]
-
-
-def circle_of(step: str, checks: Mapping[str, Sequence[Row]]) -> str | None:
-    """A step that this one's proofs rest on, directly or not, and whose own proofs read it."""
-    waiting, seen = [step], {step}
-    while waiting:
-        name = waiting.pop()
-        premises = {premise for check in checks.get(name, ()) for premise in check["premises"]}
-        if step in premises:
-            return name
-        waiting += sorted(premises - seen)
-        seen |= premises
-    return None
 
 
 def basis_of(checks: Sequence[Row]) -> str:

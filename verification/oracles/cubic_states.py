@@ -4,7 +4,6 @@ Given phi, c0 and q, the condition on the static part is linear in g^2, and that
 sigma^4. The choice is a state if sigma^4 comes out positive.
 """
 
-from functools import cache
 from itertools import product
 from typing import Any
 
@@ -16,6 +15,7 @@ from drivennet.derivations.language.algebra import solved_for
 from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0, g, q, sigma, x
 from drivennet.verification.comparisons.evaluation import value_of
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.oracles.polynomial_means import for_polynomial
 
 _COEFFICIENTS = sp.symbols("b_0:4", real=True)

@@ -5,7 +5,7 @@ import sympy as sp
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import equation
-from drivennet.derivations.language.fields.notation import J, PathIntegral, x, x_tilde
+from drivennet.derivations.language.fields.notation import J, Leaky, PathIntegral, x, x_tilde
 from drivennet.derivations.language.means import Mean, f
 from drivennet.derivations.language.notation import (
     C_xx,
@@ -25,6 +25,7 @@ from drivennet.derivations.language.notation import (
     s,
     sigma,
     t,
+    t0,
     tau,
 )
 from drivennet.verification.harness.alterations.excuses import follows
@@ -86,6 +87,9 @@ def test_every_relation_of_a_tuple_is_altered_and_an_inequality_is_turned():
         (equation(C_xx(t, s), c_of(t - s)), equation(C_xx(t, t), c_of(t - s)), False),
         (equation(C_xx(t, s).diff(t), 0), equation(sp.Derivative(C_xx(t, t), t), 0), False),
         (equation(f(0, c, c0), 0), equation(f(0, c0, c0), 0), False),
+        (equation(m(tau), c_of(t0)), equation(m(t0), c_of(t0)), False),
+        (equation(m(t), sp.DiracDelta(t - s)), equation(m(t), sp.DiracDelta(0)), False),
+        (equation(Leaky(m(t), t), 0), equation(Leaky(m(t + 1), t + 1), 0), False),
         (sp.Le(M, 1), sp.Le(M, 2), True),
         (sp.Le(M, 1), sp.Le(2 * M, 1), False),
         (sp.Le(M, 1), sp.Ge(M, 1), False),

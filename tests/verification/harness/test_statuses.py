@@ -24,6 +24,7 @@ from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.oracles.lattice import Lattice
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import *
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import right_side
 
@@ -58,6 +59,12 @@ test_on_two_units = proved("coupling_average", then=on((2, 2), (2, 3)))
 test_on_two_slices = proved("regrouped_sum", then=on((2, 2), (3, 2)))
 test_by_intervals = strict("critical_coupling_value", "certified", {}, shows="proof")
 test_circular = proved("zero_lag_curvature", then=lambda: ledger.statement("transition_criterion"))
+cached = cache(lambda: ledger.statement("curvature_sign"))
+test_warming = strict("decay_time", then=cached)
+test_circular_through_a_cache = proved("curvature_sign", rejects={}, then=cached)
+cached_lattices = cache(on((2, 3), (3, 2)))
+test_warming_lattices = strict("decay_time", then=cached_lattices)
+test_on_cached_lattices = proved("replica_saddle_point", rejects={}, then=cached_lattices)
 test_hen = proved("sin_pair_mean", rejects={}, then=lambda: ledger.statement("linear_pair_mean"))
 test_egg = proved("linear_pair_mean", rejects={}, then=lambda: ledger.statement("sin_pair_mean"))
 test_half_a_proof = right_side_only("network_memory_capacity", "symbolic", shows="proof")
@@ -80,6 +87,14 @@ def left_side(statement):
 def stale(statement):
     'A made-up reason.'
     return [(tau_inf, 3 * tau_inf)]
+
+@check("general_memory_curve", "numeric", scope="tanh")
+def test_never_right(statement):
+    expect_true(False, "it ever passes")
+
+@check("general_memory_curve", "numeric")
+def test_never_wrong(statement):
+    expect_true(True, "anything goes")
 
 @check("zero_mode", "numeric")
 def test_takes_no_statement():
@@ -204,6 +219,7 @@ def test_the_status_follows_from_the_checks(whole, step, status):
     [
         ("potential", "identity"),
         ("free_action", "lattice"),
+        ("replica_saddle_point", "lattice"),
         ("critical_coupling_value", "interval"),
         ("decay_time", None),
     ],
@@ -220,7 +236,8 @@ def test_the_basis_follows_from_what_the_proof_used(whole, step, basis):
         ("coupling_average", "two numbers of units and of slices"),
         ("regrouped_sum", "two numbers of units and of slices"),
         ("zero_lag_curvature", "reads transition_criterion"),
-        ("sin_pair_mean", "that of linear_pair_mean rest on each other"),
+        ("curvature_sign", "reads curvature_sign"),
+        ("linear_pair_mean", "reads sin_pair_mean"),
         ("general_memory_capacity", "3*tau_inf for tau_inf is excused, but is no alteration"),
     ],
 )
@@ -298,10 +315,21 @@ def test_a_seed_draws_the_same_points_in_a_steps_own_run(whole, audit):
     assert draws(audit("--step=spectral_radius", "--seed=8")) != draws(whole)
 
 
-def test_a_narrowed_run_awards_no_status(audit):
-    finished, written, steps = audit("-k", "test_proved")
+def test_xdist_changes_nothing(audit):
+    finished, _, steps = audit("--step=potential", "-n2")
+    assert finished.returncode == 0 and steps["potential"]["status"] == "proved"
+
+
+@pytest.mark.parametrize("flags", [("-k", "test_proved"), ("--step=potential", "--ignore=other")])
+def test_a_narrowed_run_awards_no_status(audit, flags):
+    finished, written, steps = audit(*flags)
     assert finished.returncode == 0 and not written["complete"]
     assert [step["status"] for step in steps.values()] == ["partial"]
+
+
+def test_a_check_that_rejects_the_statement_too_is_no_judge_of_alterations(audit):
+    _, _, steps = audit("--transfer=relu", "--step=general_memory_curve")
+    assert steps["general_memory_curve"]["status"] == "failed"
 
 
 def test_another_function_leaves_out_what_concerns_tanh(audit):

@@ -1,6 +1,5 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -25,6 +24,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import changing, in_part
 from drivennet.verification.oracles.exponential_means import for_exponential
 from drivennet.verification.witness.measurement import Measurement

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/claims/dynamics.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
@@ -62,6 +60,7 @@ from drivennet.verification.harness.evidence import (
     expect_true,
     note,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import (
     FIXED_VARIANCE,

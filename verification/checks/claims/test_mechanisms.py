@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/claims/mechanisms.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
@@ -17,6 +15,7 @@ from drivennet.verification.comparisons.symbolic import expect_zero, right_side_
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_true, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import MEAN_SLOPE, in_part, right_side, scaled
 from drivennet.verification.oracles import plain_networks
 from drivennet.verification.oracles.plain_networks import DT, UNITS

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/claims/memory.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
@@ -24,6 +22,7 @@ from drivennet.verification.comparisons.relations import (
 from drivennet.verification.comparisons.symbolic import expect_equal
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_relatively_close, expect_true, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import (

@@ -1,7 +1,6 @@
 """The checks of ``derivations/chapters/claims/optimum.py``."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -30,6 +29,7 @@ from drivennet.verification.harness.evidence import (
     expect_true,
     note,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import (
     FIXED_VARIANCE,

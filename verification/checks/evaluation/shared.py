@@ -5,8 +5,6 @@ way: they write out every name, and put in a solution of the conditions on a sta
 means that remain are free, so an identity between them holds for every transfer function.
 """
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -17,6 +15,7 @@ from drivennet.derivations.language.notation import a, c, c0, q, rho
 from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.footprints import cache
 
 known = ledger.statement
 

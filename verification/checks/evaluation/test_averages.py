@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/evaluation/averages.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 
@@ -34,6 +32,7 @@ from drivennet.verification.comparisons.relations import expect_equation
 from drivennet.verification.comparisons.symbolic import expect_zero
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 
 LOST_FACTOR = {"a lost factor 2": in_part(1, scaled(sp.S.Half))}

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/evaluation/lags.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
@@ -65,6 +63,7 @@ from drivennet.verification.comparisons.symbolic import expect_equal, expect_zer
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close, expect_relatively_close
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 from drivennet.verification.points.states import ACCURACY
 

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/evaluation/states.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from flint import arb
@@ -47,6 +45,7 @@ from drivennet.verification.harness.evidence import (
     expect_relatively_close,
     expect_true,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 from drivennet.verification.oracles.cubic_states import in_cubic_states
 from drivennet.verification.oracles.polynomial_means import for_polynomial

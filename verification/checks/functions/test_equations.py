@@ -4,8 +4,6 @@ The means come from mpmath's quadrature, by way of ``lambdify``, as they do for 
 engine behind the functions has a part in them.
 """
 
-from functools import cache
-
 import mpmath
 import numpy as np
 import pytest
@@ -23,6 +21,7 @@ from drivennet.verification.checks.functions.shared import ALL_EDGES, CHAOS, NOT
 from drivennet.verification.comparisons.residuals import stated_accuracy
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import NotApplicable, expect_close, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.variants import replacing
 from drivennet.verification.points import regimes

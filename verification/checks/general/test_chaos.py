@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/general/chaos.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 
@@ -37,6 +35,7 @@ from drivennet.verification.comparisons.symbolic import (
 )
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import NotApplicable, expect_at_most, expect_true, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import (
     FACTORISED,
     NO_HILL,

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/general/memory.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from scipy import integrate
@@ -42,6 +40,7 @@ from drivennet.verification.comparisons.relations import expect_inequality
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import (
     FACTORISED,
     UNCENTRED,

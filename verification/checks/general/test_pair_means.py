@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/general/pair_means.py``."""
 
-from functools import cache
-
 import sympy as sp
 from hypothesis import strategies as st
 
@@ -17,6 +15,7 @@ from drivennet.verification.comparisons.symbolic import expect_equal, expect_zer
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import in_part, scaled

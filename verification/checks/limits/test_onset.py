@@ -1,7 +1,6 @@
 """The checks of ``derivations/chapters/limits/onset.py``."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -44,6 +43,7 @@ from drivennet.verification.harness.evidence import (
     expect_true,
     note,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import (
     in_part,

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/limits/strong.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
@@ -18,6 +16,7 @@ from drivennet.verification.comparisons.symbolic import right_side_of
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check
 from drivennet.verification.harness.evidence import expect_close, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, scaled, wrong_terms
 from drivennet.verification.oracles.shooting import binding_rate
 

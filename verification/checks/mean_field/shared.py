@@ -1,12 +1,13 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache, partial
+from functools import partial
 
 import sympy as sp
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.fields.notation import J
 from drivennet.derivations.language.notation import g, i, j, phi, s, sigma, t
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import replacing
 from drivennet.verification.oracles.lattice import unknown_mean
 from drivennet.verification.oracles.lattice.gaussians import Process

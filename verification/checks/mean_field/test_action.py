@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/mean_field/action.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 
@@ -35,6 +33,7 @@ from drivennet.verification.comparisons.symbolic import expect_equal, right_side
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import replacing, right_side, swapping
 from drivennet.verification.oracles.lattice import dt, expect_identity, lattices
 from drivennet.verification.oracles.lattice.comparisons import (

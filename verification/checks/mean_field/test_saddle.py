@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/mean_field/saddle.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 
@@ -28,6 +26,7 @@ from drivennet.verification.checks.mean_field.shared import (
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import Lattice, cells, dt, expect_identity, lattices
 from drivennet.verification.oracles.lattice.comparisons import (

@@ -1,13 +1,13 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import sympy as sp
 
 from drivennet.derivations.language.notation import K, N, tau
 from drivennet.verification.comparisons.evaluation import stationary_values, value_of
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import scaled
 from drivennet.verification.witness import designs
 from drivennet.verification.witness.measurement import measured

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/memory/klein_gordon.py``."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -12,6 +10,7 @@ from drivennet.derivations.language.notation import T, a, s, t, tau
 from drivennet.verification.checks.memory.shared import LOST_FACTOR, laplace_transform, width
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
 from drivennet.verification.harness.checks import proof
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import replacing, right_side, scaled
 from drivennet.verification.oracles.distributions import (
     after_the_pulse,

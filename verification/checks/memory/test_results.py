@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/memory/results.py``."""
 
-from functools import cache
-
 import mpmath
 import numpy as np
 import sympy as sp
@@ -59,6 +57,7 @@ from drivennet.verification.harness.evidence import (
     expect_relatively_close,
     expect_true,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import off_by_percent, replacing, right_side, scaled

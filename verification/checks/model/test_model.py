@@ -1,12 +1,11 @@
 """The checks of ``derivations/chapters/model.py``."""
 
-from functools import cache
-
 from drivennet.derivations import ledger
 from drivennet.derivations.language.algebra import residual
 from drivennet.derivations.language.fields.notation import J, phi_prime, x, y
 from drivennet.derivations.language.notation import i, j, phi, t
 from drivennet.verification.harness.checks import proof
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import swapping
 from drivennet.verification.oracles.lattice import cell, cells, expect_identity, field_of, lattices
 

@@ -1,6 +1,6 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache, partial
+from functools import partial
 
 import hypothesis
 import sympy as sp
@@ -29,6 +29,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.verification.comparisons.simulated import expect_value, expect_variance
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.oracles.exact_models import (
     Model,

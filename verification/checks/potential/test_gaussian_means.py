@@ -1,7 +1,6 @@
 """The checks of ``derivations/chapters/potential/gaussian_means.py``."""
 
 import itertools
-from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -16,6 +15,7 @@ from drivennet.verification.comparisons.symbolic import expect_equal, expect_zer
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_close, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import right_side
 from drivennet.verification.oracles.exact_models import model

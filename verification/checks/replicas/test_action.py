@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/replicas/action.py``."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -21,6 +19,7 @@ from drivennet.verification.checks.mean_field.shared import transposed_coupling
 from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.lattice import expect_identity, lattices
 from drivennet.verification.oracles.lattice.comparisons import (

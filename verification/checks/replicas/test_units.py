@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/replicas/units.py``."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -25,6 +23,7 @@ from drivennet.verification.checks.mean_field.shared import (
 from drivennet.verification.checks.replicas.shared import INDEPENDENT_INPUTS
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import proof
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, scaled
 from drivennet.verification.oracles.lattice import expect_identity, field_of, lattices
 from drivennet.verification.oracles.lattice.comparisons import two_mode_lattice

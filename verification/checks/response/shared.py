@@ -1,13 +1,12 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
 from drivennet.derivations.language.fields.notation import Kind, x, xi
 from drivennet.derivations.language.notation import i, s, t, t0, v
 from drivennet.verification.comparisons.generic import is_surely_nonzero
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import swapping
 from drivennet.verification.oracles.input_modes import input_modes
 from drivennet.verification.oracles.lattice import Lattice, cell, cells, expect_identity, field_of

@@ -1,7 +1,7 @@
 """The checks of ``derivations/chapters/response/readout.py``."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -21,6 +21,7 @@ from drivennet.verification.comparisons.evaluation import value_of
 from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.checks import proof
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, off_by_percent, scaled, swapping
 from drivennet.verification.oracles.lattice import Lattice, cells, lattices, unknown_mean
 from drivennet.verification.oracles.lattice.comparisons import with_signal

@@ -1,6 +1,6 @@
 """The checks of ``derivations/chapters/response/replicas.py``."""
 
-from functools import cache, partial
+from functools import partial
 
 import sympy as sp
 
@@ -30,6 +30,7 @@ from drivennet.verification.checks.response.shared import (
 from drivennet.verification.comparisons.symbolic import expect_zero, right_side_of
 from drivennet.verification.harness.checks import check, printed_form, proof
 from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, right_side, scaled, swapping
 from drivennet.verification.oracles.input_modes import input_modes
 from drivennet.verification.oracles.lattice import expect_identity, lattices

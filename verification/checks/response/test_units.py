@@ -1,7 +1,6 @@
 """The checks of ``derivations/chapters/response/units.py``."""
 
 from collections import defaultdict
-from functools import cache
 
 import sympy as sp
 
@@ -39,6 +38,7 @@ from drivennet.verification.comparisons.symbolic import expect_zero, right_side_
 from drivennet.verification.harness.alterations.excuses import excuses
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_rejected, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.variants import in_part, replacing, right_side, scaled
 from drivennet.verification.oracles.input_modes import input_modes
 from drivennet.verification.oracles.lattice import (

@@ -1,7 +1,5 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -23,6 +21,7 @@ from drivennet.derivations.language.notation import (
 from drivennet.verification.checks.potential.shared import ANY_PATH
 from drivennet.verification.comparisons.symbolic import expect_equal, right_side_of
 from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.oracles.exact_models import model
 
 # A linear differential operator is fixed by what it does to exponentials.

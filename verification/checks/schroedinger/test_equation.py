@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/schroedinger/equation.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
@@ -42,6 +40,7 @@ from drivennet.verification.comparisons.residuals import expect_holds, expect_va
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero, right_side_of
 from drivennet.verification.harness.checks import check, proof
 from drivennet.verification.harness.evidence import expect_at_most, expect_close, expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, right_side
 from drivennet.verification.oracles.exact_models import model

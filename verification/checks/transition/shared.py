@@ -1,7 +1,5 @@
 """What this chapter's checks share, among themselves and with later chapters."""
 
-from functools import cache
-
 import sympy as sp
 
 from drivennet.derivations import ledger
@@ -10,6 +8,7 @@ from drivennet.derivations.language.algebra import away_from_origin, residual
 from drivennet.derivations.language.notation import W, psi, q, tau
 from drivennet.verification.checks.potential.shared import motion
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.oracles.exact_models import any_function
 from drivennet.verification.oracles.soliton import Soliton
 

@@ -1,7 +1,5 @@
 """The checks of ``derivations/chapters/transition.py``."""
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
@@ -61,6 +59,7 @@ from drivennet.verification.harness.evidence import (
     expect_true,
     note,
 )
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.harness.options import options
 from drivennet.verification.harness.properties import for_all
 from drivennet.verification.harness.variants import replacing, right_side

@@ -7,6 +7,8 @@ from itertools import permutations
 
 import sympy as sp
 
+from drivennet.derivations.language.fields.notation import Leaky
+from drivennet.derivations.language.notation import t0
 from drivennet.verification.harness.alterations.generate import REPLICAS, TIMES, UNITS
 
 # A part of a statement, what may stand in its place and, unless that is true wherever it occurs,
@@ -57,9 +59,14 @@ def follows(altered: sp.Rel, relation: sp.Rel) -> bool:
 
 
 def _is_instance(altered: sp.Rel, relation: sp.Rel) -> bool:
-    """A relation holds at every value of its free indices and times, unless it varies them."""
+    """A relation holds at every value of its free indices and times, unless it varies them.
+
+    The onset t0 is one fixed time, and a delta function has no value.
+    """
     binders = relation.atoms(sp.Derivative, sp.Integral, sp.Sum)
-    varied = {name for node in binders for name in node.variables}
+    varied = {name for node in binders for name in node.variables} | {t0}
+    varied |= {node.args[1] for node in relation.atoms(Leaky)}
+    varied |= {name for node in relation.atoms(sp.DiracDelta) for name in node.free_symbols}
     for kind in (UNITS, REPLICAS, TIMES):
         free = (relation.free_symbols & kind) - varied
         pairs = list(permutations(free, 2))

@@ -1,4 +1,4 @@
-"""Alters a statement in one place at a time, so that every part of it is altered once."""
+"""Alters a statement in one place at a time: its sides, terms, symbols, indices and arguments."""
 
 from collections.abc import Iterator
 from contextlib import suppress

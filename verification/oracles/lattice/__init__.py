@@ -6,7 +6,7 @@ delta function is 1/dt on one slice. The width dt stays a symbol.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -20,7 +20,8 @@ from drivennet.derivations.language.fields.notation import Field, Kernel, Kind, 
 from drivennet.derivations.language.notation import K, N, phi, s, t
 from drivennet.verification.comparisons.generic import is_surely_nonzero
 from drivennet.verification.comparisons.symbolic import expect_zero
-from drivennet.verification.harness.evidence import Mismatch, expect_true, note_lattice
+from drivennet.verification.harness.evidence import Mismatch, expect_true
+from drivennet.verification.harness.footprints import cache, note_lattice
 
 dt = sp.Symbol("dt", positive=True)
 

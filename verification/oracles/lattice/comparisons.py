@@ -1,7 +1,6 @@
 """The comparisons that one network and two replicas have in common."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import sympy as sp
 
@@ -25,6 +24,7 @@ from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0, i, j, s, t
 from drivennet.verification.comparisons.symbolic import expect_zero, right_side_of
 from drivennet.verification.harness.evidence import expect_true, note
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.oracles.lattice import (
     Lattice,
     Place,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -24,6 +24,7 @@ from drivennet.derivations.language.fields.notation import (
 from drivennet.derivations.language.notation import i, j, s, t
 from drivennet.verification.comparisons.symbolic import expect_equal, expect_zero
 from drivennet.verification.harness.evidence import expect_true
+from drivennet.verification.harness.footprints import cache
 from drivennet.verification.oracles.lattice import Lattice, cell, cells, dt, field_of, unaveraged
 
 COUPLING = Kind("J")
