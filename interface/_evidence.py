@@ -106,7 +106,7 @@ def alterations(step: Row) -> tuple[str, list[str]]:
     )
     exempt = [f"{equivalent} by a rule"] if equivalent else []
     exempt += [f"{len(excused)} for a stated reason"] if excused else []
-    summary += f" Excused, since they are true as well: {' and '.join(exempt)}." if exempt else ""
+    summary += f" Set aside, since they are true as well: {' and '.join(exempt)}." if exempt else ""
     cases = [f"Survived: {survivor}" for survivor in counts.get("survivors", [])]
     cases += [f"Excused: {case['alteration']} ({case['reason']})" for case in excused]
     return summary, cases

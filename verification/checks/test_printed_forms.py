@@ -8,10 +8,11 @@ from drivennet.derivations import ledger
 from drivennet.verification.comparisons.symbolic import expect_same_statement
 from drivennet.verification.harness.checks import Check
 from drivennet.verification.harness.evidence import Mismatch, Undecided, collecting, expect_true
+from drivennet.verification.harness.report import DISPUTING
 
 
 def differs_from_print(step):
-    return step.finding is not None and step.finding.kind in ("misprint", "conclusion")
+    return step.finding is not None and step.finding.kind in DISPUTING
 
 
 def case(step):

@@ -13,9 +13,12 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.files import write_atomically
 from drivennet.derivations.step import Step
 from drivennet.verification.harness.alterations.trial import Tally
+from drivennet.verification.harness.options import options
 
 FORMAT = 1
 FAILING = ("failed", "undecided")
+# The kinds of finding which say that the paper is wrong.
+DISPUTING = ("misprint", "conclusion")
 NOT_APPLICABLE = "not applicable"
 # Of a run that was narrowed to some of a step's checks, all of which passed.
 PARTIAL = "partial"
@@ -60,6 +63,9 @@ def status_of(step: Step, checks: Sequence[Row], tally: Tally) -> tuple[str, str
             for check in checks
         )
         return ("corrected", "") if established else ("undecided", _NO_RIGHT_FORM)
+    # A finding need not hold for the user's function.
+    if options.transfer is None and step.finding and step.finding.kind in DISPUTING:
+        return "undecided", "no check refutes what its finding calls wrong"
     return ("proved" if "proof" in shown else "confirmed"), ""
 
 

@@ -65,11 +65,15 @@ test_circular_through_a_cache = proved("curvature_sign", rejects={}, then=cached
 cached_lattices = cache(on((2, 3), (3, 2)))
 test_warming_lattices = strict("decay_time", then=cached_lattices)
 test_on_cached_lattices = proved("replica_saddle_point", rejects={}, then=cached_lattices)
+action, shared = ledger.statement("free_action").lhs, Lattice(2, 2)
+test_warming_a_lattice = strict("decay_time", then=lambda: shared(action))
+test_reads_on_it = proved("effective_functional", rejects={}, then=lambda: shared(action))
 test_hen = proved("sin_pair_mean", rejects={}, then=lambda: ledger.statement("linear_pair_mean"))
 test_egg = proved("linear_pair_mean", rejects={}, then=lambda: ledger.statement("sin_pair_mean"))
 test_half_a_proof = right_side_only("network_memory_capacity", "symbolic", shows="proof")
 test_no_help_to_the_proof = strict("network_memory_capacity")
 test_confirmed = strict("decay_time")
+test_misprint_not_shown = proved("response_equation", rejects={})
 test_corrected = strict("replica_overlap", refutes_print=True)
 test_restricted = strict("memory_capacity", shows="counterexample")
 test_where_it_holds = strict("memory_capacity")
@@ -236,6 +240,7 @@ def test_the_basis_follows_from_what_the_proof_used(whole, step, basis):
         ("coupling_average", "two numbers of units and of slices"),
         ("regrouped_sum", "two numbers of units and of slices"),
         ("zero_lag_curvature", "reads transition_criterion"),
+        ("response_equation", "no check refutes"),
         ("curvature_sign", "reads curvature_sign"),
         ("linear_pair_mean", "reads sin_pair_mean"),
         ("general_memory_capacity", "3*tau_inf for tau_inf is excused, but is no alteration"),
@@ -252,6 +257,10 @@ def test_other_checks_do_not_make_up_for_what_a_proof_leaves_unread(whole):
     assert (step["status"], step["basis"]) == ("undecided", None)
     assert step["alterations"]["survived"] == 4  # shifted, scaled, negated and exchanged
     assert "M_net + 1 for M_net" in finished.stdout
+
+
+def test_a_lattice_that_knows_a_value_already_still_tells_what_it_read(whole):
+    assert whole[2]["effective_functional"]["checks"][0]["premises"] == ["free_action"]
 
 
 def test_a_crash_rejects_no_alteration(whole):

@@ -38,7 +38,7 @@ def try_alterations(step: str, statement: sp.Basic, checks: Sequence[Reader]) ->
         if follows(*(relations_of(one)[altered.index] for one in (altered.statement, statement))):
             tally.equivalent += 1
         elif (survivor := _survivor(altered, queue)) is not None and excuses:
-            # An excuse can fit false alterations too, so it counts only where the checks pass.
+            # An excuse can fit false alterations too, so the checks get their chance first.
             reason = min(reasons[excuse] for excuse in excuses)
             tally.excused.append({"alteration": str(altered), "reason": reason})
         else:

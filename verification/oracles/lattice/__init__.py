@@ -6,7 +6,7 @@ delta function is 1/dt on one slice. The width dt stays a symbol.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any
 
@@ -98,15 +98,17 @@ class Lattice:
     definitions: tuple[sp.Eq, ...] = ()
     meanings: Mapping[type, Meaning] = field(default_factory=dict)
     # An alteration shares most of its parts with the statement.
-    _values: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    _extensions: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def changed(self, **changes: Any) -> "Lattice":
         return replace(self, **changes)
 
     def defining(self, *definitions: sp.Eq) -> "Lattice":
-        if definitions not in self._values:
-            self._values[definitions] = replace(self, definitions=self.definitions + definitions)
-        return self._values[definitions]
+        if definitions not in self._extensions:
+            self._extensions[definitions] = replace(
+                self, definitions=self.definitions + definitions
+            )
+        return self._extensions[definitions]
 
     def places(self, *indices: sp.Symbol) -> Iterator[Place]:
         """Every combination of values of these replicas, units and times."""
@@ -132,10 +134,11 @@ class Lattice:
             sizes = {N: self.units, K: self.readout or self.units, d_tau: dt}
             return sp.S(place.get(node, sizes.get(node, node)))
         note_lattice(self.units, self.slices)
-        key = node, frozenset(place.items())
-        if key not in self._values:
-            self._values[key] = self._evaluated(node, place)
-        return self._values[key]
+        return self._value(node, frozenset(place.items()))
+
+    @cached_property
+    def _value(self) -> Callable[[Any, frozenset], sp.Expr]:
+        return cache(lambda node, place: self._evaluated(node, dict(place)))
 
     def _evaluated(self, node: Any, place: Place) -> sp.Expr:
         for kind in type(node).__mro__:
