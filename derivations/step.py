@@ -41,7 +41,6 @@ class Worksheet:
 class Finding:
     """What a step says about the paper. Whether it holds is for the audit to show."""
 
-    # A step with a misprint or a changed conclusion differs from its printed form; others agree.
     kind: Literal["misprint", "conclusion", "remark", "addition"]
     text: str
 
@@ -78,6 +77,11 @@ class Step:
     @property
     def text(self) -> str:
         return inspect.cleandoc(self.derive.__doc__ or "")
+
+    @property
+    def disputes_paper(self) -> bool:
+        """Whether its finding calls the paper wrong. Other steps agree with their printed form."""
+        return self.finding is not None and self.finding.kind in ("misprint", "conclusion")
 
     @cached_property
     def parents(self) -> tuple[str, ...]:

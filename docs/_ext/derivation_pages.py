@@ -57,7 +57,7 @@ def failure_notice(row: Row) -> str:
 
 def printed_form(step: Step) -> list[str]:
     """The paper's form, where it is not ours."""
-    if step.printed and step.finding and step.finding.kind in ("misprint", "conclusion"):
+    if step.printed and step.disputes_paper:
         return ["The preprint states", formula(step.printed())]
     return []
 
@@ -87,7 +87,7 @@ def _section(step: Step, row: Row) -> Iterator[str]:
         yield from (formula(line.formula) for line in lines if line is not repeated)
     yield block("{container} result", [formula(derivation.statement)])
     if finding := step.finding:
-        style = "warning" if finding.kind in ("misprint", "conclusion") else "note"
+        style = "warning" if step.disputes_paper else "note"
         opening = f"{{admonition}} {_evidence.FINDING_LABELS[finding.kind]}\n:class: {style}"
         yield block(opening, [prose(finding.text), *printed_form(step)])
     if step.call:

@@ -61,7 +61,6 @@ def _describe(step: Step, report: Row | None, width: int) -> dict[str, Any]:
 
     derivation = ledger.derivation(step.id)
     row: Row = next((row for row in report["steps"] if row["id"] == step.id), {}) if report else {}
-    differs = step.finding is not None and step.finding.kind in ("misprint", "conclusion")
     return {
         "id": step.id,
         "title": step.title,
@@ -72,7 +71,7 @@ def _describe(step: Step, report: Row | None, width: int) -> dict[str, Any]:
             {"remark": line.remark, **printed(line.formula)} for line in derivation.lines
         ],
         "finding": step.finding and {"kind": step.finding.kind, "text": step.finding.text},
-        "printed": printed(step.printed()) if differs and step.printed else None,
+        "printed": printed(step.printed()) if step.disputes_paper and step.printed else None,
         "conditions": [*step.conditions, *filter(None, [_evidence.SCOPES.get(step.scope)])],
         "depends_on": step.depends_on,
         "assumptions": [assumption.id for assumption in ledger.assumptions(step.id)],

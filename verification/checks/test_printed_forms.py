@@ -8,15 +8,10 @@ from drivennet.derivations import ledger
 from drivennet.verification.comparisons.symbolic import expect_same_statement
 from drivennet.verification.harness.checks import Check
 from drivennet.verification.harness.evidence import Mismatch, Undecided, collecting, expect_true
-from drivennet.verification.harness.report import DISPUTING
-
-
-def differs_from_print(step):
-    return step.finding is not None and step.finding.kind in DISPUTING
 
 
 def case(step):
-    verb = "does not reduce to" if differs_from_print(step) else "agrees with"
+    verb = "does not reduce to" if step.disputes_paper else "agrees with"
     row = Check(step.id, "symbolic", f"The derived statement {verb} the printed one")
     return pytest.param(step, marks=pytest.mark.audit(row), id=step.id)
 
@@ -26,7 +21,7 @@ def test_printed_form(step):
     def compare():
         expect_same_statement(ledger.statement(step.id), step.printed(), "derived against printed")
 
-    if differs_from_print(step):
+    if step.disputes_paper:
         agrees = False
         # That the printed form is false is for the step's own checks to show.
         with collecting(), suppress(Mismatch, Undecided):

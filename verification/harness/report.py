@@ -17,8 +17,6 @@ from drivennet.verification.harness.options import options
 
 FORMAT = 1
 FAILING = ("failed", "undecided")
-# The kinds of finding which say that the paper is wrong.
-DISPUTING = ("misprint", "conclusion")
 NOT_APPLICABLE = "not applicable"
 # Of a run that was narrowed to some of a step's checks, all of which passed.
 PARTIAL = "partial"
@@ -64,7 +62,7 @@ def status_of(step: Step, checks: Sequence[Row], tally: Tally) -> tuple[str, str
         )
         return ("corrected", "") if established else ("undecided", _NO_RIGHT_FORM)
     # A finding need not hold for the user's function.
-    if options.transfer is None and step.finding and step.finding.kind in DISPUTING:
+    if options.transfer is None and step.disputes_paper:
         return "undecided", "no check refutes what its finding calls wrong"
     return ("proved" if "proof" in shown else "confirmed"), ""
 
@@ -139,7 +137,8 @@ def read_report(path: Path) -> dict[str, Any]:
         report = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         raise ParameterError(f"cannot read the audit report {path}: {error}") from None
-    if not isinstance(report, dict) or not {"format", "code", "steps"} <= report.keys():
+    has_fields = isinstance(report, dict) and {"format", "code", "steps"} <= report.keys()
+    if not has_fields or not isinstance(report["format"], int):
         raise ParameterError(f"{path} is no audit report; write one with 'drivennet audit --json'")
     if report["format"] != FORMAT:
         raise ParameterError(

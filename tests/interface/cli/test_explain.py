@@ -78,6 +78,7 @@ def test_a_failure_is_shown_and_cannot_steer_the_terminal(explain, report, store
         ({"steps": []}, "does not cover potential"),
         ({"steps": [{"id": "potential"}]}, "lacks some"),
         ({"format": 2}, "upgrade"),
+        ({"format": "1"}, "is no audit report"),
     ],
 )
 def test_an_unfit_report_is_refused(explain, report, stored, change, complaint):
