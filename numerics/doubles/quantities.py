@@ -86,6 +86,8 @@ def lyapunov_exponent(solution: Solution) -> Array:
 
 
 def replica_overlap(solution: Solution) -> Array:
+    solution.require_resolved("the overlap", where=solution.states.curvature < 0)
+
     def above_static(states: States) -> Array:
         heights, chaotic = np.ones(states.g.size), states.curvature < 0
         heights[chaotic] = _of_orbits(Orbit.overlap)(states[chaotic])
@@ -111,6 +113,7 @@ def _bounded(lag: Array) -> Array:
 
 
 def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
+    solution.require_resolved("the autocorrelation")
     height = np.empty(lag.size)
     for chosen, _, _, fall in _along_orbits(lag, owner, solution):
         height[chosen] = np.exp(-fall)
@@ -123,6 +126,7 @@ def _deepest(states: States) -> Array:
 
 
 def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
+    solution.require_resolved("the quantum potential", needs="shape")
     well = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         well[chosen] = orbit.well_at(depth_at(fall), rows)
@@ -133,11 +137,14 @@ def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Arra
 
 
 def ground_state(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
+    solution.require_resolved("the ground state", needs="area")
     envelope = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         envelope[chosen] = GroundState(orbit).log_envelope(depth_at(fall), rows)
     binding = solution(_of_orbits(lambda orbit: GroundState(orbit).binding), exact=False)
     peak = solution(_of_orbits(lambda orbit: GroundState(orbit).peak), exact=False)
+    # A well that vanishes with the input binds nothing, whatever noise its sheet holds.
+    peak[solution(lambda states: states.moments.slope_variance, exact=False) == 0] = 0
     return peak[owner] * np.exp(envelope - binding[owner] * _bounded(np.abs(lag)))
 
 
@@ -155,6 +162,7 @@ def network_memory_curve(lag: Array, owner: np.ndarray, solution: Solution) -> A
 
 
 def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
+    solution.require_resolved("the potential")
     states, c0 = solution.states, solution.variance[owner]
     outside = np.abs(c) > c0 * (1 + _BEYOND_VARIANCE)
     if outside.any():

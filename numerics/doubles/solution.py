@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -19,6 +20,11 @@ from drivennet.numerics.doubles.states import States, Tables
 # g = 1. Continuing that power reaches sigma = 1e-300 without underflow, and sigma = 0 as a limit.
 QUIET = 2.0**-80
 _QUIETER = QUIET / 8
+_KINKED_ACCURACY = 1e-8
+
+
+class FaintBendError(ConvergenceError):
+    """The result depends on a bend of phi that lies too far out for the two-point tables."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,41 @@ class Solution:
         if self.quiet.size:
             g, sigma = g[self.quiet], sigma[self.quiet]
             self.quieter = _choose(tables, g, np.full(g.size, _QUIETER), sigma, state)
+        if not tables.odd:
+            self.require_resolved("the state")
+
+    def require_resolved(
+        self,
+        what: str,
+        *,
+        needs: Literal["rate", "shape", "area"] = "rate",
+        where: np.ndarray | bool = True,
+    ) -> None:
+        """Refuse a result for which the sheets are too coarse.
+
+        It ``needs`` the rate at which c falls, the quantum potential's shape, or its well's area.
+        """
+        states = self.states
+        errors = states.g**2 * states.tables.sheets.errors(states.c0)
+        if not errors.any():
+            return
+        rim, moments = states.rate**2, states.moments
+        error, scale = {
+            "rate": (errors[1], rim),
+            "shape": (errors[0], np.maximum(rim, states.g**2 * moments.slope_variance - rim)),
+            "area": (errors[1], states.g**2 * moments.second_average),
+        }[needs]
+        # In the limit where nothing fluctuates, no result depends on the well.
+        refused = where & (error > _KINKED_ACCURACY * scale) & (self.dynamic > 0)
+        if refused.any():
+            k = refused.argmax()
+            raise FaintBendError(
+                f"{what} at g={states.g[k]!s}, sigma={self.sigma[k]!s} is beyond doubles: units "
+                f"almost never reach the bend of {states.tables.transfer.text!r}, and yet it "
+                "decides the result; raise g or sigma, or try digits=",
+                _KINKED_ACCURACY,
+                float(error[k] / max(scale[k], error[k])),
+            )
 
     def __call__(self, quantity: Callable[[States], Array], *, exact: bool = True) -> Array:
         """A quantity, continued below QUIET as the power of sigma that it has become.
@@ -56,7 +97,8 @@ class Solution:
             power = np.round(measured * 840) / 840  # a fraction, set by the order of phi's bend
             error = np.where((sigma > 0) & exact, np.abs(power - measured), 0)
             power[power < 0] = 0
-            values[self.quiet] = near * (sigma / QUIET) ** power
+            # What has already underflowed at the quieter input has no power left to measure.
+            values[self.quiet] = np.where(nearer == 0, nearer, near * (sigma / QUIET) ** power)
         if error.max() > 1e-9:
             worst = error.argmax()
             raise ConvergenceError(

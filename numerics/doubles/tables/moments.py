@@ -22,7 +22,7 @@ from drivennet.numerics.doubles.tables import quadrature
 from drivennet.numerics.doubles.tables.curve import TERMS, Curve, at_origin, curve
 from drivennet.numerics.doubles.tables.periodic import cosine_series
 
-_STEEP = 40.0  # more than a low power of the variance changes across an octave
+STEEP = 40.0  # more than a low power of the variance changes across an octave
 
 
 class Moments(NamedTuple):
@@ -122,7 +122,7 @@ def _series(rows: Array) -> Array:
     """
     transform, sizes = rules.chebyshev_transform(ORDER).T, np.abs(rows)
     series = np.column_stack([rows @ transform, np.zeros(len(rows))])
-    for row in np.flatnonzero(sizes.max(axis=1) > _STEEP * sizes.min(axis=1)):
+    for row in np.flatnonzero(sizes.max(axis=1) > STEEP * sizes.min(axis=1)):
         signs = np.sign(rows[row])
         if sizes[row].min() < 1e-290:
             series[row] *= sizes[row].max() > 1e-140

@@ -10,13 +10,21 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebgrid2d
 
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.numerics.doubles import rules
-from drivennet.numerics.doubles.kernels.layout import CHANNELS, LOWEST_OCTAVE, OCTAVES, ORDER
+from drivennet.numerics.doubles.kernels.layout import (
+    CHANNELS,
+    COVARIANCE,
+    LOWEST_OCTAVE,
+    OCTAVES,
+    ORDER,
+    SECOND_ABOVE,
+)
 from drivennet.numerics.doubles.kernels.look_up import look_up_sheets
 from drivennet.numerics.doubles.rules import Array
-from drivennet.numerics.doubles.tables.moments import MomentTable, octave_nodes
+from drivennet.numerics.doubles.tables.moments import STEEP, MomentTable, octave_nodes
 from drivennet.numerics.doubles.tables.quadrature import NEGLIGIBLE, Pair
 
 _SMALLEST_DISTANCE = 2.0**-50
@@ -43,6 +51,7 @@ class Sheets:
         self._moments, self._mirrored, self._lock = moments, mirrored, threading.Lock()
         counts = np.zeros(OCTAVES, np.int64)
         self.stack = Stack(np.empty((0, CHANNELS, ORDER, ORDER)), counts, counts)
+        self._errors = np.zeros((2, OCTAVES))
 
     def require(self, octaves: Iterable[int]) -> Stack:
         """Build the sheets that are missing."""
@@ -50,6 +59,8 @@ class Sheets:
             for octave in octaves:
                 if not self.stack.panels[octave]:
                     sheet = self._build(octave)
+                    if not self._mirrored:
+                        self._errors[:, octave] = self._errors_of(sheet, octave)
                     blocks, first, panels = self.stack
                     first, panels = first.copy(), panels.copy()
                     first[octave], panels[octave] = len(blocks), len(sheet)
@@ -60,6 +71,15 @@ class Sheets:
         """How many panels the sheet of each variance has."""
         octaves = octave_of(c0)
         return self.require(np.flatnonzero(np.bincount(octaves.ravel()))).panels[octaves]
+
+    def errors(self, c0: Array) -> Array:
+        """The absolute errors of the covariance and of its second average, where they are steep.
+
+        A sheet is right relative to its largest value. If only a Gaussian's tail reaches the bend
+        of phi, the covariance is smaller by many powers of ten at the octave's other end.
+        """
+        self.panels(c0)
+        return self._errors[:, octave_of(c0)]
 
     def __call__(self, channel: int, c0: Array, distance: Array, derivative: bool = False) -> Array:
         """A channel's values; ``distance`` has the shape of ``c0``, or further axes after it."""
@@ -77,6 +97,16 @@ class Sheets:
         nodes, weights = rules.gauss(2)
         slopes = self(channel, c0, start + step[..., None] * (nodes + 1) / 2, derivative=True)
         return slopes @ weights * step / 2
+
+    def _errors_of(self, sheet: Array, octave: int) -> Array:
+        """Measured against the one-point table, which keeps its relative accuracy."""
+        places = np.linspace(-1, 1, 8 * ORDER, endpoint=False)
+        known = self._moments(2.0 ** (octave + LOWEST_OCTAVE) * (places + 3) / 2)
+        if known.slope_variance.max() <= STEEP * known.slope_variance.min():
+            return np.zeros(2)
+        at_variance = chebgrid2d(places, -1.0, sheet[-1, COVARIANCE])
+        over_all = chebgrid2d(places, 1.0, sheet[0, SECOND_ABOVE])
+        return np.abs([at_variance - known.slope_variance, over_all - known.second_average]).max(1)
 
     def _build(self, octave: int) -> Array:
         c0, start = octave_nodes(octave)[:, None], 2.0 ** (octave + LOWEST_OCTAVE)

@@ -11,6 +11,7 @@ from drivennet.derivations.model.errors import (
     ParameterError,
 )
 from drivennet.numerics import theory
+from drivennet.numerics.doubles.solution import FaintBendError
 from drivennet.numerics.precise.arithmetic import MAX_FRACTIONAL_DIGITS, require_digits
 from drivennet.verification.checks.functions.shared import (
     ALL_EDGES,
@@ -115,8 +116,14 @@ def expect_two_point_accuracy(state, fraction=1.0, most=ALL_DIGITS):
     for name, accuracy in TWO_POINT.items():
         if name == "ground_state" and is_nearly_flat(state):
             note(f"The well is too shallow to compare the ground states at {state.point}.")
-        else:
+            continue
+        try:
             expect_function_agrees(state, name, accuracy, most, **places)
+        except FaintBendError as refusal:
+            # A limit that the manual states, which the audit's own functions do not reach.
+            if options.transfer is None:
+                raise
+            note(f"Not compared, since {refusal}.")
 
 
 def is_nearly_flat(state):
