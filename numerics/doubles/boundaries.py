@@ -16,7 +16,7 @@ from drivennet.derivations.model.errors import (
     NoSolutionError,
     ParameterError,
 )
-from drivennet.numerics.doubles import rules
+from drivennet.numerics.doubles import bends, rules
 from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels.layout import FIRST_ABOVE, FIRST_BELOW, ORDER, SECOND_ABOVE
 from drivennet.numerics.doubles.roots import bracketed_root
@@ -188,6 +188,9 @@ def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
     c0, share, owner = c0[valid], share[valid], owner[valid]
     states = States(tables, g[owner], 0 * c0, c0, share)
     drive = f.critical_drive(states.g, states.levels.first, states.levels.second)
+    if not tables.odd:
+        errors = bends.critical_noise_error(states, drive)
+        bends.require_small(errors, "the critical noise", tables, g=states.g)
     sigma = np.sqrt(f.noise(drive, states.dynamic))
     results = []
     for k, value in enumerate(g):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.numerics.doubles import bends
 from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels.layout import SECOND_BELOW
 from drivennet.numerics.doubles.orbit import GroundState, Orbit, depth_at, orbits
@@ -28,6 +29,7 @@ def static_variance(solution: Solution) -> Array:
 
 
 def _rate(solution: Solution) -> Array:
+    solution.require_state("the state", bends.rate_error)
     return solution(lambda states: states.rate)
 
 
@@ -57,6 +59,7 @@ def network_memory_capacity(solution: Solution) -> Array:
 
 
 def regime(solution: Solution) -> np.ndarray:
+    solution.require_state("the regime", bends.regime_error)
     # Continued to sigma = 0, both vanish on a boundary, which belongs to the calmer side.
     chaotic = solution(lambda states: states.curvature, exact=False) < 0
     expansive = solution(lambda states: states.expansion, exact=False) > 0
@@ -86,7 +89,7 @@ def lyapunov_exponent(solution: Solution) -> Array:
 
 
 def replica_overlap(solution: Solution) -> Array:
-    solution.require_resolved("the overlap", where=solution.states.curvature < 0)
+    solution.require_resolved("the overlap", bends.rate_error, solution.states.curvature < 0)
 
     def above_static(states: States) -> Array:
         heights, chaotic = np.ones(states.g.size), states.curvature < 0
@@ -113,7 +116,11 @@ def _bounded(lag: Array) -> Array:
 
 
 def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the autocorrelation")
+    # An error in the rate builds up with the lag. The sheets are worst near c0, so allow it a tenth
+    # of a decay time.
+    elapsed = np.zeros(solution.sigma.size)
+    np.maximum.at(elapsed, owner, _bounded(np.abs(lag)) * _rate(solution)[owner])
+    solution.require_resolved("the autocorrelation", bends.rate_error, 10 * elapsed.clip(0, 0.1))
     height = np.empty(lag.size)
     for chosen, _, _, fall in _along_orbits(lag, owner, solution):
         height[chosen] = np.exp(-fall)
@@ -126,7 +133,7 @@ def _deepest(states: States) -> Array:
 
 
 def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the quantum potential", needs="shape")
+    solution.require_resolved("the quantum potential", bends.quantum_potential_error)
     well = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         well[chosen] = orbit.well_at(depth_at(fall), rows)
@@ -137,7 +144,7 @@ def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Arra
 
 
 def ground_state(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the ground state", needs="area")
+    solution.require_resolved("the ground state", bends.ground_state_error)
     envelope = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         envelope[chosen] = GroundState(orbit).log_envelope(depth_at(fall), rows)
@@ -162,7 +169,7 @@ def network_memory_curve(lag: Array, owner: np.ndarray, solution: Solution) -> A
 
 
 def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the potential")
+    solution.require_resolved("the potential", bends.rate_error)
     states, c0 = solution.states, solution.variance[owner]
     outside = np.abs(c) > c0 * (1 + _BEYOND_VARIANCE)
     if outside.any():

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from drivennet.derivations.model.errors import (
     NoSolutionError,
     ParameterError,
 )
+from drivennet.numerics.doubles import bends
 from drivennet.numerics.doubles.kernels import layout, search
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import States, Tables
@@ -20,11 +20,6 @@ from drivennet.numerics.doubles.states import States, Tables
 # g = 1. Continuing that power reaches sigma = 1e-300 without underflow, and sigma = 0 as a limit.
 QUIET = 2.0**-80
 _QUIETER = QUIET / 8
-_KINKED_ACCURACY = 1e-8
-
-
-class FaintBendError(ConvergenceError):
-    """The result depends on a bend of phi that lies too far out for the two-point tables."""
 
 
 @dataclass(frozen=True)
@@ -45,41 +40,31 @@ class Solution:
         if self.quiet.size:
             g, sigma = g[self.quiet], sigma[self.quiet]
             self.quieter = _choose(tables, g, np.full(g.size, _QUIETER), sigma, state)
-        if not tables.odd:
-            self.require_resolved("the state")
 
     def require_resolved(
-        self,
-        what: str,
-        *,
-        needs: Literal["rate", "shape", "area"] = "rate",
-        where: np.ndarray | bool = True,
+        self, what: str, error: Callable[[States], Array], weight: np.ndarray | None = None
     ) -> None:
-        """Refuse a result for which the sheets are too coarse.
+        """Refuse a result for which the sheets are too coarse, by an ``error`` from ``bends``.
 
-        It ``needs`` the rate at which c falls, the quantum potential's shape, or its well's area.
+        ``weight`` is the part of that error which reaches the result, for each state.
         """
         states = self.states
-        errors = states.g**2 * states.tables.sheets.errors(states.c0)
-        if not errors.any():
+        # Asking for an error builds its sheet, so states that need none are left out.
+        points = slice(None) if weight is None else np.flatnonzero(weight)
+        if not states.tables.sheets.errors(states.c0[points]).second_average.any():
             return
-        rim, moments = states.rate**2, states.moments
-        error, scale = {
-            "rate": (errors[1], rim),
-            "shape": (errors[0], np.maximum(rim, states.g**2 * moments.slope_variance - rim)),
-            "area": (errors[1], states.g**2 * moments.second_average),
-        }[needs]
         # In the limit where nothing fluctuates, no result depends on the well.
-        refused = where & (error > _KINKED_ACCURACY * scale) & (self.dynamic > 0)
-        if refused.any():
-            k = refused.argmax()
-            raise FaintBendError(
-                f"{what} at g={states.g[k]!s}, sigma={self.sigma[k]!s} is beyond doubles: units "
-                f"almost never reach the bend of {states.tables.transfer.text!r}, and yet it "
-                "decides the result; raise g or sigma, or try digits=",
-                _KINKED_ACCURACY,
-                float(error[k] / max(scale[k], error[k])),
-            )
+        weight = (1.0 if weight is None else weight) * (self(lambda s: s.dynamic) > 0)
+        points = np.flatnonzero(weight)
+        errors = error(states[points]) * weight[points]
+        bends.require_small(
+            errors, what, states.tables, g=states.g[points], sigma=self.sigma[points]
+        )
+
+    def require_state(self, what: str, error: Callable[[States], Array]) -> None:
+        """The same for a property of the state, which needs sheets only if phi is not odd."""
+        if not self.states.tables.odd:
+            self.require_resolved(what, error)
 
     def __call__(self, quantity: Callable[[States], Array], *, exact: bool = True) -> Array:
         """A quantity, continued below QUIET as the power of sigma that it has become.
@@ -115,10 +100,12 @@ class Solution:
 
     @property
     def static(self) -> Array:
+        self.require_state("the state", bends.rate_error)
         return self(lambda states: states.static)
 
     @property
     def variance(self) -> Array:
+        self.require_state("the variance", bends.variance_error)
         values = self.states.c0.copy()
         if self.quiet.size:
             values[self.quiet] = (self.static + self.dynamic)[self.quiet]

@@ -22,7 +22,8 @@ from drivennet.numerics.doubles.tables import quadrature
 from drivennet.numerics.doubles.tables.curve import TERMS, Curve, at_origin, curve
 from drivennet.numerics.doubles.tables.periodic import cosine_series
 
-STEEP = 40.0  # more than a low power of the variance changes across an octave
+# A mean that changes by more across an octave is a Gaussian's tail, not a low power of c0.
+STEEP = 40.0
 
 
 class Moments(NamedTuple):

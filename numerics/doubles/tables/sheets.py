@@ -44,6 +44,11 @@ def octave_of(c0: Array) -> np.ndarray:
     return np.frexp(c0)[1] - 1 - LOWEST_OCTAVE
 
 
+class Errors(NamedTuple):
+    covariance: Array
+    second_average: Array
+
+
 class Sheets:
     """The sheets of one transfer function; if mirrored, those for negative c."""
 
@@ -72,14 +77,14 @@ class Sheets:
         octaves = octave_of(c0)
         return self.require(np.flatnonzero(np.bincount(octaves.ravel()))).panels[octaves]
 
-    def errors(self, c0: Array) -> Array:
-        """The absolute errors of the covariance and of its second average, where they are steep.
+    def errors(self, c0: Array) -> Errors:
+        """The absolute errors in octaves where the covariance is steep, and 0 in the others.
 
         A sheet is right relative to its largest value. If only a Gaussian's tail reaches the bend
         of phi, the covariance is smaller by many powers of ten at the octave's other end.
         """
         self.panels(c0)
-        return self._errors[:, octave_of(c0)]
+        return Errors(*self._errors[:, octave_of(c0)])
 
     def __call__(self, channel: int, c0: Array, distance: Array, derivative: bool = False) -> Array:
         """A channel's values; ``distance`` has the shape of ``c0``, or further axes after it."""

@@ -9,6 +9,7 @@ import pytest
 from scipy import integrate, optimize
 
 import drivennet as dn
+from drivennet.numerics.doubles.tables.sheets import Sheets
 
 CLIPPED = {"transfer": "hard_tanh"}
 # The second kink lies so far out that the well is half of hard_tanh's. q is negligible.
@@ -79,6 +80,21 @@ def test_a_state_that_is_not_odd_is_right_up_to_the_limit(sigma):
     assert dn.decay_time(1, sigma, **ONE_SIDED) == pytest.approx(rim**-0.5, rel=STATED)
 
 
+def test_the_critical_noise_is_right_up_to_the_limit():
+    g = 1 + 2**-32
+
+    def rim(c0):
+        missed = math.erfc((2 * c0) ** -0.5) / 2
+        return (1 - g) * (1 + g) + g**2 * missed * (2 - missed)
+
+    def curvature(c0):
+        return rim(c0) * c0 - g**2 * covariance(c0, c0, 1) / 2
+
+    c0 = optimize.brentq(curvature, 0.005, 0.1, xtol=1e-300, rtol=1e-14)
+    sigma = (rim(c0) * c0**2 - g**2 * covariance(c0, c0, 2)) ** 0.25
+    assert dn.critical_noise(g, **ONE_SIDED) == pytest.approx(sigma, rel=STATED, abs=0)
+
+
 @pytest.mark.parametrize(
     ("function", "arguments", "keywords"),
     [
@@ -89,6 +105,9 @@ def test_a_state_that_is_not_odd_is_right_up_to_the_limit(sigma):
         (dn.potential, (0.008, 1, 1e-8), CLIPPED),
         (dn.replica_overlap, (1 + 1e-15, 1e-12), CLIPPED),
         (dn.decay_time, (1, 1e-8), ONE_SIDED),
+        (dn.variance, (1, 1e-8), ONE_SIDED),
+        (dn.regime, (1, 1.6218100973589264e-08), ONE_SIDED),
+        (dn.critical_noise, (1 + 2**-45,), ONE_SIDED),
     ],
 )
 def test_beyond_it_a_result_is_refused(function, arguments, keywords):
@@ -103,6 +122,28 @@ def test_what_does_not_depend_on_the_well_is_still_given():
     c0, rim = state(0.5, 0.1)
     linear = c0 * math.exp(-(rim**0.5))
     assert dn.autocorrelation(1, 0.5, 0.1, **CLIPPED) == pytest.approx(linear, rel=STATED)
+
+
+def test_short_lags_are_still_given():
+    # The decay time is over 1e8, so c falls with its initial slope, -sigma^2.
+    c0, _ = state(1, 1e-5)
+    found = dn.autocorrelation([0, 1, 100], 1, 1e-5, **CLIPPED)
+    assert found == pytest.approx([c0, c0 - 1e-10, c0 - 1e-8], rel=STATED, abs=0)
+
+
+def test_a_state_that_is_not_odd_gives_what_the_bend_hardly_changes():
+    c0, _ = state(1, 1e-5, share=1 / 2)
+    assert dn.variance(1, 1e-5, **ONE_SIDED) == pytest.approx(c0, rel=STATED)
+    assert dn.regime(1, 1e-5, **ONE_SIDED) == "contracting"
+    # The slope is 1 for all but a share of the units that is below 1e-20.
+    assert dn.spectral_radius(1, 1e-8, **ONE_SIDED) == pytest.approx(1, rel=STATED)
+    assert dn.lyapunov_exponent(1, 1e-8, **ONE_SIDED) == pytest.approx(0, abs=1e-13)
+
+
+def test_the_overlap_without_chaos_needs_no_two_point_table(monkeypatch):
+    monkeypatch.setattr(Sheets, "_build", lambda *_: pytest.fail("a sheet was built"))
+    keywords = {"transfer": "tanh(x) + sin(5*x)/10"}
+    assert dn.replica_overlap(0.5, 3, **keywords) == dn.variance(0.5, 3, **keywords)
 
 
 @pytest.mark.parametrize("keywords", [CLIPPED, ONE_SIDED, {"transfer": "x^7", "state": 0}])

@@ -11,7 +11,7 @@ from drivennet.derivations.model.errors import (
     ParameterError,
 )
 from drivennet.numerics import theory
-from drivennet.numerics.doubles.solution import FaintBendError
+from drivennet.numerics.doubles.bends import FaintBendError
 from drivennet.numerics.precise.arithmetic import MAX_FRACTIONAL_DIGITS, require_digits
 from drivennet.verification.checks.functions.shared import (
     ALL_EDGES,
