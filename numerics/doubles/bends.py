@@ -4,11 +4,15 @@ The sheets lose their relative accuracy there. Each ``*_error`` estimates what t
 of result, relative to its size.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.numerics.doubles.rules import Array
-from drivennet.numerics.doubles.states import States, Tables
+from drivennet.numerics.doubles.states import States
+
+Error = Callable[[States], Array]
 
 _ACCURACY = 1e-8  # what docs/accuracy.md states for kinked functions
 _LOG_STEP = 1e-3  # of a difference quotient in log(c0), over which a tail changes by a few percent
@@ -18,14 +22,19 @@ class FaintBendError(ConvergenceError):
     """The result depends on a bend of phi that lies too far out for the two-point tables."""
 
 
-def require_small(errors: Array, what: str, tables: Tables, **point: Array) -> None:
+def require_small(errors: Array, states: States, sigma: Array | None = None) -> None:
+    """``sigma`` is the input that was asked for, unless it is the result."""
     refused = errors > _ACCURACY
     if refused.any():
         k = refused.argmax()
-        where = ", ".join(f"{name}={values[k]!s}" for name, values in point.items())
+        where, advice = f"g={states.g[k]!s}", "raise g"
+        if sigma is not None:
+            where += f", sigma={sigma[k]!s}"
+            # Without input the sheets' noise can pose as further states beside the silent one.
+            advice = "raise sigma, change g" if sigma[k] else "change g, ask for state=0"
         raise FaintBendError(
-            f"{what} at {where} is beyond doubles: units almost never reach the bend of "
-            f"{tables.transfer.text!r}, and yet it decides the result; raise {list(point)[-1]}, "
+            f"the result at {where} is beyond doubles: units almost never reach the bend of "
+            f"{states.tables.transfer.text!r}, and yet it decides the result; {advice}, "
             "or try digits=",
             _ACCURACY,
             float(min(errors[k], 1)),
@@ -67,6 +76,15 @@ def regime_error(states: States) -> Array:
     """0 where the error cannot change a sign."""
     distance = np.minimum(np.abs(states.curvature), np.abs(states.expansion))
     return np.where(_of_covariance(states) > distance, rate_error(states), 0)
+
+
+def overlap_error(states: States) -> Array:
+    """Without chaos the overlap is the variance."""
+    return np.maximum(variance_error(states), regime_error(states))
+
+
+def no_error(states: States) -> Array:
+    return np.zeros(states.c0.size)
 
 
 def quantum_potential_error(states: States) -> Array:

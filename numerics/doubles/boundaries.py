@@ -189,8 +189,7 @@ def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
     states = States(tables, g[owner], 0 * c0, c0, share)
     drive = f.critical_drive(states.g, states.levels.first, states.levels.second)
     if not tables.odd:
-        errors = bends.critical_noise_error(states, drive)
-        bends.require_small(errors, "the critical noise", tables, g=states.g)
+        bends.require_small(bends.critical_noise_error(states, drive), states)
     sigma = np.sqrt(f.noise(drive, states.dynamic))
     results = []
     for k, value in enumerate(g):

@@ -29,7 +29,6 @@ def static_variance(solution: Solution) -> Array:
 
 
 def _rate(solution: Solution) -> Array:
-    solution.require_state("the state", bends.rate_error)
     return solution(lambda states: states.rate)
 
 
@@ -59,7 +58,6 @@ def network_memory_capacity(solution: Solution) -> Array:
 
 
 def regime(solution: Solution) -> np.ndarray:
-    solution.require_state("the regime", bends.regime_error)
     # Continued to sigma = 0, both vanish on a boundary, which belongs to the calmer side.
     chaotic = solution(lambda states: states.curvature, exact=False) < 0
     expansive = solution(lambda states: states.expansion, exact=False) > 0
@@ -89,7 +87,7 @@ def lyapunov_exponent(solution: Solution) -> Array:
 
 
 def replica_overlap(solution: Solution) -> Array:
-    solution.require_resolved("the overlap", bends.rate_error, solution.states.curvature < 0)
+    solution.require_resolved(bends.rate_error, solution.states.curvature < 0)
 
     def above_static(states: States) -> Array:
         heights, chaotic = np.ones(states.g.size), states.curvature < 0
@@ -120,7 +118,7 @@ def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
     # of a decay time.
     elapsed = np.zeros(solution.sigma.size)
     np.maximum.at(elapsed, owner, _bounded(np.abs(lag)) * _rate(solution)[owner])
-    solution.require_resolved("the autocorrelation", bends.rate_error, 10 * elapsed.clip(0, 0.1))
+    solution.require_resolved(bends.rate_error, 10 * elapsed.clip(0, 0.1))
     height = np.empty(lag.size)
     for chosen, _, _, fall in _along_orbits(lag, owner, solution):
         height[chosen] = np.exp(-fall)
@@ -133,7 +131,7 @@ def _deepest(states: States) -> Array:
 
 
 def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the quantum potential", bends.quantum_potential_error)
+    solution.require_resolved(bends.quantum_potential_error)
     well = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         well[chosen] = orbit.well_at(depth_at(fall), rows)
@@ -144,7 +142,7 @@ def quantum_potential(lag: Array, owner: np.ndarray, solution: Solution) -> Arra
 
 
 def ground_state(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the ground state", bends.ground_state_error)
+    solution.require_resolved(bends.ground_state_error)
     envelope = np.empty(lag.size)
     for chosen, orbit, rows, fall in _along_orbits(lag, owner, solution):
         envelope[chosen] = GroundState(orbit).log_envelope(depth_at(fall), rows)
@@ -169,7 +167,7 @@ def network_memory_curve(lag: Array, owner: np.ndarray, solution: Solution) -> A
 
 
 def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
-    solution.require_resolved("the potential", bends.rate_error)
+    solution.require_resolved(bends.rate_error)
     states, c0 = solution.states, solution.variance[owner]
     outside = np.abs(c) > c0 * (1 + _BEYOND_VARIANCE)
     if outside.any():
@@ -186,3 +184,16 @@ def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
     margin = formulas().energy_balance(states.drive, states.g, 0.0, states.second_average)
     fields = states.g, states.moments.mean, margin
     return formulas().potential(c, *(field[owner] for field in fields), average) + 0.0
+
+
+# What a distant bend costs a quantity through its state, where that is less than it costs the rate.
+# The radius and the exponent move by the sheets' absolute error only, which is a rounding.
+STATE_ERRORS: dict[Callable[..., np.ndarray], bends.Error] = {
+    variance: bends.variance_error,
+    autocorrelation: bends.variance_error,
+    regime: bends.regime_error,
+    replica_overlap: bends.overlap_error,
+    spectral_radius: bends.no_error,
+    ground_state_energy: bends.no_error,
+    lyapunov_exponent: bends.no_error,
+}

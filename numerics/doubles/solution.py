@@ -31,40 +31,43 @@ class StationaryState:
 
 
 class Solution:
-    """The chosen state at each point, for any sigma down to 0."""
+    """The chosen state at each point, for any sigma down to 0.
 
-    def __init__(self, tables: Tables, g: Array, sigma: Array, state: int | None) -> None:
+    If phi is not odd, the state itself rests on the sheets, and is refused if ``error`` is large.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        g: Array,
+        sigma: Array,
+        state: int | None,
+        error: bends.Error = bends.rate_error,
+    ) -> None:
         self.sigma, self.quiet = sigma, np.flatnonzero(sigma < QUIET)
         self.states = _choose(tables, g, np.maximum(sigma, QUIET), sigma, state)
         self.quieter = None
         if self.quiet.size:
             g, sigma = g[self.quiet], sigma[self.quiet]
             self.quieter = _choose(tables, g, np.full(g.size, _QUIETER), sigma, state)
+        if not tables.odd and tables.sheets.errors(self.states.c0).second_average.any():
+            self._require_small(error, np.where(self.variance > 0, 1.0, 0.0))
 
-    def require_resolved(
-        self, what: str, error: Callable[[States], Array], weight: np.ndarray | None = None
-    ) -> None:
-        """Refuse a result for which the sheets are too coarse, by an ``error`` from ``bends``.
+    def require_resolved(self, error: bends.Error, weight: np.ndarray | None = None) -> None:
+        """Refuse a two-point result for which the sheets are too coarse.
 
-        ``weight`` is the part of that error which reaches the result, for each state.
+        ``weight`` is the part of the ``error`` that reaches the result, for each state.
         """
-        states = self.states
         # Asking for an error builds its sheet, so states that need none are left out.
         points = slice(None) if weight is None else np.flatnonzero(weight)
-        if not states.tables.sheets.errors(states.c0[points]).second_average.any():
-            return
-        # In the limit where nothing fluctuates, no result depends on the well.
-        weight = (1.0 if weight is None else weight) * (self(lambda s: s.dynamic) > 0)
-        points = np.flatnonzero(weight)
-        errors = error(states[points]) * weight[points]
-        bends.require_small(
-            errors, what, states.tables, g=states.g[points], sigma=self.sigma[points]
-        )
+        if self.states.tables.sheets.errors(self.states.c0[points]).second_average.any():
+            # In the limit where nothing fluctuates, no result depends on the well.
+            self._require_small(error, (1.0 if weight is None else weight) * (self.dynamic > 0))
 
-    def require_state(self, what: str, error: Callable[[States], Array]) -> None:
-        """The same for a property of the state, which needs sheets only if phi is not odd."""
-        if not self.states.tables.odd:
-            self.require_resolved(what, error)
+    def _require_small(self, error: bends.Error, weight: np.ndarray) -> None:
+        points = np.flatnonzero(weight)
+        states = self.states[points]
+        bends.require_small(error(states) * weight[points], states, self.sigma[points])
 
     def __call__(self, quantity: Callable[[States], Array], *, exact: bool = True) -> Array:
         """A quantity, continued below QUIET as the power of sigma that it has become.
@@ -100,19 +103,19 @@ class Solution:
 
     @property
     def static(self) -> Array:
-        self.require_state("the state", bends.rate_error)
         return self(lambda states: states.static)
 
     @property
     def variance(self) -> Array:
-        self.require_state("the variance", bends.variance_error)
         values = self.states.c0.copy()
         if self.quiet.size:
             values[self.quiet] = (self.static + self.dynamic)[self.quiet]
         return values
 
 
-def all_states(tables: Tables, g: float, sigma: float) -> tuple[StationaryState, ...]:
+def all_states(
+    tables: Tables, g: float, sigma: float, *, error: bends.Error = bends.rate_error
+) -> tuple[StationaryState, ...]:
     """Every stationary state, ascending in variance."""
     point = np.array([g]), np.array([sigma])
     count = _search(tables, point[0], np.maximum(point[1], QUIET), np.zeros(1, np.int64))[0]
@@ -121,7 +124,7 @@ def all_states(tables: Tables, g: float, sigma: float) -> tuple[StationaryState,
             f"at g={g}, sigma={sigma} the variance exceeds {tables.moments.ceiling:.3g}, the limit "
             f"in doubles for transfer={tables.transfer.text!r}; lower g or sigma"
         )
-    solutions = (Solution(tables, *point, index) for index in range(count[0]))
+    solutions = (Solution(tables, *point, index, error) for index in range(count[0]))
     return tuple(StationaryState(float(s.variance[0]), float(s.static[0])) for s in solutions)
 
 
@@ -157,7 +160,7 @@ def _choose(tables: Tables, g: Array, sigma: Array, asked: Array, state: int | N
 
 
 def _refusal(tables: Tables, g: float, sigma: float, state: int | None) -> Exception:
-    states = all_states(tables, g, sigma)
+    states = all_states(tables, g, sigma, error=bends.variance_error)
     where = f"at g={g}, sigma={sigma} for transfer={tables.transfer.text!r}"
     if not states:
         return NoSolutionError(

@@ -9,6 +9,8 @@ import numpy as np
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
 from drivennet.numerics import precise
+from drivennet.numerics.doubles.bends import rate_error
+from drivennet.numerics.doubles.quantities import STATE_ERRORS
 from drivennet.numerics.doubles.solution import Solution, StationaryState, all_states
 from drivennet.numerics.doubles.states import tables_of
 from drivennet.numerics.theory import arguments
@@ -90,10 +92,11 @@ def _in_doubles(
         values, owner = np.unique(batch[0], return_inverse=True)
         return solver(tables, values + 0.0, state)[owner]
     *where, g, sigma = batch
+    error = STATE_ERRORS.get(solver, rate_error)
     if not where:
-        return solver(Solution(tables, g, sigma, state))
+        return solver(Solution(tables, g, sigma, state, error))
     points, owner = np.unique(g + 1j * sigma, return_inverse=True)
-    solution = Solution(tables, points.real.copy(), points.imag.copy(), state)
+    solution = Solution(tables, points.real.copy(), points.imag.copy(), state, error)
     return solver(*where, owner, solution)
 
 

@@ -5,6 +5,7 @@ The references are for hard_tanh, whose slope's covariance has a derivative in c
 
 import math
 
+import numpy as np
 import pytest
 from scipy import integrate, optimize
 
@@ -106,6 +107,12 @@ def test_the_critical_noise_is_right_up_to_the_limit():
         (dn.replica_overlap, (1 + 1e-15, 1e-12), CLIPPED),
         (dn.decay_time, (1, 1e-8), ONE_SIDED),
         (dn.variance, (1, 1e-8), ONE_SIDED),
+        (dn.static_variance, (1, 1e-5), ONE_SIDED),
+        (dn.memory_capacity, (1, 1e-7), ONE_SIDED),
+        (dn.network_memory_capacity, (1, 1e-7), ONE_SIDED),
+        (dn.memory_curve, (1, 1, 1e-7), ONE_SIDED),
+        (dn.network_memory_curve, (1, 1, 1e-7), ONE_SIDED),
+        (dn.autocorrelation, (1e8, 1, 1e-5), ONE_SIDED),
         (dn.regime, (1, 1.6218100973589264e-08), ONE_SIDED),
         (dn.critical_noise, (1 + 2**-45,), ONE_SIDED),
     ],
@@ -131,9 +138,29 @@ def test_short_lags_are_still_given():
     assert found == pytest.approx([c0, c0 - 1e-10, c0 - 1e-8], rel=STATED, abs=0)
 
 
+@pytest.mark.parametrize("sigma", [7e-7, 3.5e-9])
+def test_each_lag_is_right_until_the_first_is_refused(sigma):
+    c0, rim = state(1, sigma)
+    with pytest.raises(dn.ConvergenceError, match="almost never reach the bend"):
+        for height in 1 - np.logspace(-9, -1, 33):
+            found = dn.autocorrelation(lag_of(height * c0, 1, c0, rim), 1, sigma, **CLIPPED)
+            assert found / c0 == pytest.approx(height, abs=STATED)
+
+
+def test_no_state_is_made_up():
+    # As |phi(x)| <= |x|, silence is the only state at g = 1 without input.
+    assert dn.variance(1, 0, **ONE_SIDED) == 0
+    with pytest.raises(dn.DrivennetError):
+        dn.variance(1, 0, **ONE_SIDED | {"state": 2})
+    with pytest.raises(dn.ParameterError, match="state=1 is not available"):
+        dn.variance(1, 1e-5, **ONE_SIDED | {"state": 1})
+
+
 def test_a_state_that_is_not_odd_gives_what_the_bend_hardly_changes():
     c0, _ = state(1, 1e-5, share=1 / 2)
     assert dn.variance(1, 1e-5, **ONE_SIDED) == pytest.approx(c0, rel=STATED)
+    assert dn.replica_overlap(1, 1e-5, **ONE_SIDED) == pytest.approx(c0, rel=STATED)
+    assert dn.autocorrelation(1, 1, 1e-5, **ONE_SIDED) == pytest.approx(c0 - 1e-10, rel=STATED)
     assert dn.regime(1, 1e-5, **ONE_SIDED) == "contracting"
     # The slope is 1 for all but a share of the units that is below 1e-20.
     assert dn.spectral_radius(1, 1e-8, **ONE_SIDED) == pytest.approx(1, rel=STATED)
