@@ -29,9 +29,7 @@ def require_small(errors: Array, states: States, sigma: Array | None = None) -> 
         k = refused.argmax()
         where, advice = f"g={states.g[k]!s}", "raise g"
         if sigma is not None:
-            where += f", sigma={sigma[k]!s}"
-            # Without input the sheets' noise can pose as further states beside the silent one.
-            advice = "raise sigma, change g" if sigma[k] else "change g, ask for state=0"
+            where, advice = f"{where}, sigma={sigma[k]!s}", "raise sigma, change g"
         raise FaintBendError(
             f"the result at {where} is beyond doubles: units almost never reach the bend of "
             f"{states.tables.transfer.text!r}, and yet it decides the result; {advice}, "
@@ -55,8 +53,9 @@ def _of_covariance(states: States) -> Array:
 
 
 def rate_error(states: States) -> Array:
-    """Of the rate at which c falls, at any lag."""
-    return _relative(_of_average(states), states.rate**2)
+    """Of the rate at which c falls, at any lag. With a static part it reads the covariance at q."""
+    error = _of_average(states) + _of_covariance(states) * (1 - states.share)
+    return _relative(error, states.rate**2)
 
 
 def variance_error(states: States) -> Array:

@@ -180,9 +180,7 @@ def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
     average, tables = np.empty(c.size), states.tables
     for sheets, side in (tables.sheets, c >= 0), (tables.mirrored_sheets, c < 0):
         average[side] = sheets(SECOND_BELOW, states.c0[owner[side]], distance[side])
-    # Near g = 1 this form of the margin keeps the digits that 1 - g^2 <phi'>^2 would lose.
-    margin = formulas().energy_balance(states.drive, states.g, 0.0, states.second_average)
-    fields = states.g, states.moments.mean, margin
+    fields = states.g, states.moments.mean, states.balanced_margin
     return formulas().potential(c, *(field[owner] for field in fields), average) + 0.0
 
 

@@ -73,6 +73,11 @@ class States:
     def margin(self) -> Array:
         return formulas().margin(self.g, self.moments.base, self.moments.shift)
 
+    @cached_property
+    def balanced_margin(self) -> Array:
+        """The margin in a form that keeps the digits which 1 - g^2 <phi'>^2 loses near g = 1."""
+        return formulas().energy_balance(self.drive, self.g, 0.0, self.second_average)
+
     def _at_static_part(self, channel: int) -> Array:
         return np.maximum(self.tables.sheets(channel, self.c0, np.sqrt(self.share)), 0)
 
@@ -125,12 +130,18 @@ class States:
         static = self.c0 * (1 - self.share)
         if self.tables.odd:
             return static
-        # A small q is lost in that difference, but follows from its own equation.
-        average = self._at_static_part(layout.FIRST_BELOW)
+        # A small q is lost in that difference, but follows from its own equation. The average
+        # vanishes at q = 0, so what the sheet holds there is its error.
+        ends = np.column_stack([np.sqrt(self.share), np.ones(self.c0.size)])
+        at_q, at_zero = self.tables.sheets(layout.FIRST_BELOW, self.c0, ends).T
+        average = at_q - at_zero
         with np.errstate(all="ignore"):
-            direct = formulas().static_variance(self.g, self.moments.mean, self.margin, average)
-        small = static < self.c0 * np.minimum(self.margin, 0.5)
-        return np.where(small & (direct >= 0) & (direct < self.c0), direct + 0.0, static)
+            direct = formulas().static_variance(
+                self.g, self.moments.mean, self.balanced_margin, average
+            )
+        return np.where(
+            (self.share > 0.5) & (direct >= 0) & (direct < self.c0), direct + 0.0, static
+        )
 
     @cached_property
     def drive(self) -> Array:

@@ -38,7 +38,7 @@ def state(g, sigma, share=1):
 
     def rim(c0):
         missed = share * math.erfc((2 * c0) ** -0.5)
-        return 1 - g**2 + g**2 * missed * (2 - missed)
+        return (1 - g) * (1 + g) + g**2 * missed * (2 - missed)
 
     def balance(c0):
         return (rim(c0) * c0**2 - 2 * g**2 * share * covariance(c0, c0, 2)) / sigma**4 - 1
@@ -81,6 +81,14 @@ def test_a_state_that_is_not_odd_is_right_up_to_the_limit(sigma):
     assert dn.decay_time(1, sigma, **ONE_SIDED) == pytest.approx(rim**-0.5, rel=STATED)
 
 
+@pytest.mark.parametrize("g", [1 + 1e-12, 1 + 1e-11, 1 + 3e-11])
+def test_a_tiny_static_variance_keeps_its_digits(g):
+    c0, rim = state(g, 1e-4, share=1 / 2)
+    mean = integral(lambda x: (x - 1) * math.exp(-(x**2) / (2 * c0)), 1, 3) / (math.tau * c0) ** 0.5
+    static = (g * mean) ** 2 / rim
+    assert dn.static_variance(g, 1e-4, **ONE_SIDED) == pytest.approx(static, rel=STATED, abs=0)
+
+
 def test_the_critical_noise_is_right_up_to_the_limit():
     g = 1 + 2**-32
 
@@ -113,6 +121,10 @@ def test_the_critical_noise_is_right_up_to_the_limit():
         (dn.memory_curve, (1, 1, 1e-7), ONE_SIDED),
         (dn.network_memory_curve, (1, 1, 1e-7), ONE_SIDED),
         (dn.autocorrelation, (1e8, 1, 1e-5), ONE_SIDED),
+        (dn.autocorrelation, (0, 1, 1e-8), ONE_SIDED),
+        (dn.replica_overlap, (1, 1e-8), ONE_SIDED),
+        (dn.stationary_states, (1, 1e-5), {"transfer": ONE_SIDED["transfer"]}),
+        (dn.decay_time, (1, 0), {"transfer": "clip(x, -1, 1) + 1e-7", "state": 0}),
         (dn.regime, (1, 1.6218100973589264e-08), ONE_SIDED),
         (dn.critical_noise, (1 + 2**-45,), ONE_SIDED),
     ],
@@ -164,7 +176,8 @@ def test_a_state_that_is_not_odd_gives_what_the_bend_hardly_changes():
     assert dn.regime(1, 1e-5, **ONE_SIDED) == "contracting"
     # The slope is 1 for all but a share of the units that is below 1e-20.
     assert dn.spectral_radius(1, 1e-8, **ONE_SIDED) == pytest.approx(1, rel=STATED)
-    assert dn.lyapunov_exponent(1, 1e-8, **ONE_SIDED) == pytest.approx(0, abs=1e-13)
+    for function in dn.lyapunov_exponent, dn.ground_state_energy:
+        assert function(1, 1e-8, **ONE_SIDED) == pytest.approx(0, abs=1e-13)
 
 
 def test_the_overlap_without_chaos_needs_no_two_point_table(monkeypatch):
