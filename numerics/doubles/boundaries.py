@@ -186,11 +186,12 @@ def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
             0 * level, share[valid], absolute=1e-16,
         ) ** 2  # fmt: skip
     c0, share, owner = c0[valid], share[valid], owner[valid]
+    # The input is still unknown, and the two averages do not depend on it.
     states = States(tables, g[owner], 0 * c0, c0, share)
     drive = f.critical_drive(states.g, states.levels.first, states.levels.second)
     if not tables.odd:
         bends.require_small(bends.critical_noise_error(states, drive), states)
-    sigma = np.sqrt(f.noise(drive, states.dynamic))
+    sigma = np.sqrt(f.noise(drive, c0 * share))
     results = []
     for k, value in enumerate(g):
         found = np.append([0.0] * _silence_gives_way(tables, value), sigma[owner == k])

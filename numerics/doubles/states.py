@@ -123,7 +123,8 @@ class States:
 
     @cached_property
     def dynamic(self) -> Array:
-        return self.c0 * self.share
+        """c0 - q, taken so that the two parts add up to c0."""
+        return np.where(self.share > 0.5, self.c0 - self.static, self.c0 * self.share)
 
     @cached_property
     def static(self) -> Array:
@@ -146,7 +147,7 @@ class States:
     @cached_property
     def drive(self) -> Array:
         """sigma^2/(c0 - q), the rate at which the autocorrelation starts to fall."""
-        return formulas().drive(self.sigma**2, self.dynamic)
+        return formulas().drive(self.sigma**2, self.c0 * self.share)
 
     @cached_property
     def rate(self) -> Array:

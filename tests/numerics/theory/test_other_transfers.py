@@ -229,3 +229,18 @@ def test_a_slope_that_vanishes_at_rest_vanishes_with_the_input(sigma):
     assert dn.spectral_radius(**point) == pytest.approx(2 * 27**0.5 * sigma**2, **exactly)
     one_synapse = 2 * np.exp(-2) * (2 * 3 * sigma**2) ** 2
     assert dn.network_memory_curve(1, **point) == pytest.approx(one_synapse, **exactly)
+
+
+def test_a_small_offset_is_amplified_by_the_margin_near_the_onset():
+    # q = offset^2 / margin, and the margin is (g - 1)^2 / 3 up to a relative order g - 1.
+    found = dn.static_variance(1 + 1e-6, 0, transfer="tanh(x) + 1e-12")
+    assert found == pytest.approx(3e-24 / 1e-12, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("g", [0.999, 0.9999])
+def test_the_static_and_the_fluctuating_part_add_up_near_a_runaway(g):
+    keywords = {"transfer": "x + tanh(x) + 0.01"}
+    without_input, faint = dn.variance(g, [0, 1e-20], **keywords)
+    assert without_input == pytest.approx(faint, rel=1e-12)
+    at_zero, just_after = dn.autocorrelation([0, 1e-30], g, 1, **keywords)
+    assert just_after == pytest.approx(at_zero, rel=1e-12)
