@@ -51,9 +51,11 @@ def grid(noise: sp.Expr, fine: float = _FINE_STEP) -> Iterator[float]:
     """Values of z. Below the first, g^2 is close to linear in c0 - sigma^2."""
     floor = 2 * log_of(noise)
     z = floor - math.log(8) if noise > 0 else _LEAST_WITHOUT_INPUT
-    while z < max(floor, 0) + math.log(LARGEST_VARIANCE):
+    last = max(floor, 0) + math.log(LARGEST_VARIANCE)
+    while z < last:
         yield z
         z += fine if _FINE_FROM < z < max(floor, 0) + _FINE_TO else _COARSE_STEP
+    yield last
 
 
 @dataclass(frozen=True)
