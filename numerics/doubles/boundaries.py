@@ -18,42 +18,17 @@ from drivennet.derivations.model.errors import (
 )
 from drivennet.numerics.doubles import bends, rules
 from drivennet.numerics.doubles.compiled import formulas
-from drivennet.numerics.doubles.kernels.layout import FIRST_ABOVE, FIRST_BELOW, ORDER, SECOND_ABOVE
+from drivennet.numerics.doubles.kernels.layout import FIRST_ABOVE, ORDER
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.solution import QUIET
-from drivennet.numerics.doubles.states import States, Tables
+from drivennet.numerics.doubles.states import States, Tables, states_at
 from drivennet.numerics.doubles.tables.curve import at_origin
 
 _LARGEST_COUPLING = 1e6
 _SIGNIFICANT = 1e-12  # a condition that fails by less, relative to its terms, has no known sign
 # Sheets are costly, so with a static part the scan is lengthened only while it finds nothing.
 _SCAN_LENGTHS = (2.0**3, 2.0**6, 2.0**12, 2.0**18)
-
-
-def _states_at(tables: Tables, c0: Array, sigma: Array) -> States:
-    """The state that has this variance at this input."""
-    f, moments = formulas(), tables.moments(c0)
-    least = np.minimum(sigma**2 / c0, 1)
-
-    def coupling(share: Array, average: Array, point: np.ndarray | slice) -> tuple[Array, Array]:
-        drive = np.minimum(f.drive(least[point], share), 1)
-        return drive, f.coupling(drive, moments.slope[point], np.maximum(average, 1e-200))
-
-    def imbalance(log_share: Array, point: np.ndarray) -> Array:
-        share, distance = np.exp(log_share), np.exp(log_share / 2)
-        above, below = (tables.sheets(k, c0[point], distance) for k in (SECOND_ABOVE, FIRST_BELOW))
-        drive, g = coupling(share, above, point)
-        margin = f.energy_balance(drive, g, 0.0, above)
-        static = -c0[point] * np.expm1(log_share)
-        return f.static_balance(static, g, moments.mean[point], margin, below) / c0[point]
-
-    share, average = np.ones(c0.size), moments.second_average
-    if not tables.odd:
-        share = np.exp(bracketed_root(imbalance, np.log(least), 0 * least, absolute=2e-16))
-        average = tables.sheets(SECOND_ABOVE, c0, np.sqrt(share))
-    g = coupling(share, average, slice(None))[1]
-    return States(tables, g, sigma, c0, share)
 
 
 def _scans(tables: Tables, sigma: float) -> Iterator[States]:
@@ -72,7 +47,7 @@ def _scans(tables: Tables, sigma: float) -> Iterator[States]:
         ends = [start * length for length in _SCAN_LENGTHS]
     for end in ends:
         c0 = nodes[nodes <= end]
-        yield _states_at(tables, c0, np.full(c0.size, sigma))
+        yield states_at(tables, c0, np.full(c0.size, sigma))
 
 
 def _brackets(nodes: Array, values: Array, sizes: Array) -> Array:
@@ -127,9 +102,9 @@ def _crossing(
         brackets.append(found)
     lower, upper, owner = _gathered(brackets)
     c0 = bracketed_root(
-        lambda c0, k: condition(_states_at(tables, c0, solved[owner[k]])), lower, upper
+        lambda c0, k: condition(states_at(tables, c0, solved[owner[k]])), lower, upper
     )
-    states = _states_at(tables, c0, solved[owner])
+    states = states_at(tables, c0, solved[owner])
     g = coupling(states.moments.slope, np.maximum(level(states), 1e-200))
     return np.array(
         [
@@ -251,7 +226,7 @@ def _peak(tables: Tables, sigma: float) -> Array:
     error, place, window = np.inf, states.c0[best], None
     while upper - lower > 1e-14 * upper:
         c0 = rules.spread(lower, upper, rules.chebyshev_nodes(ORDER))
-        values = _log_memory(_states_at(tables, c0, np.full(ORDER, sigma)))
+        values = _log_memory(states_at(tables, c0, np.full(ORDER, sigma)))
         best = int(values.argmax())
         if np.isfinite(values).all() and np.ptp(values) > 0:
             series = rules.chebyshev_transform(ORDER) @ (values - values[best])
@@ -267,7 +242,7 @@ def _peak(tables: Tables, sigma: float) -> Array:
         lower, upper = np.array([lower, *c0, upper])[[best, best + 2]]
     if window is not None:
         place = _level_point(tables, sigma, window, place)
-    return _states_at(tables, np.array([place]), np.array([sigma])).g
+    return states_at(tables, np.array([place]), np.array([sigma])).g
 
 
 def _level_point(tables: Tables, sigma: float, window: tuple[float, float], near: float) -> float:
@@ -278,7 +253,7 @@ def _level_point(tables: Tables, sigma: float, window: tuple[float, float], near
 
     def fitted(reach: float) -> tuple[Chebyshev, float]:
         c0 = middle + reach * rules.chebyshev_nodes(count)
-        values = _log_memory(_states_at(tables, c0, np.full(count, sigma)))
+        values = _log_memory(states_at(tables, c0, np.full(count, sigma)))
         with np.errstate(invalid="ignore"):
             series = rules.chebyshev_transform(count) @ (values - values.max())
         domain = (middle - reach, middle + reach)

@@ -12,14 +12,16 @@ from drivennet.derivations.model.errors import (
     ParameterError,
 )
 from drivennet.numerics.doubles import bends
+from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels import layout, search
 from drivennet.numerics.doubles.rules import Array
-from drivennet.numerics.doubles.states import States, Tables
+from drivennet.numerics.doubles.states import States, Tables, states_at
 
 # Below this input every result is a power of sigma to the last digit, even at the double next to
 # g = 1. Continuing that power reaches sigma = 1e-300 without underflow, and sigma = 0 as a limit.
 QUIET = 2.0**-80
 _QUIETER = QUIET / 8
+_SMALL_MARGIN, _LARGE_TERM = 1e-3, 0.1  # beyond both, the margin loses two digits or more
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,23 @@ def _choose(tables: Tables, g: Array, sigma: Array, asked: Array, state: int | N
     if state is not None and state < 0:
         index += count
         found = _search(tables, g, sigma, index)[1]
-    return States(tables, g, sigma, found[0], found[1])
+    states = States(tables, g, sigma, found[0], found[1])
+    return states if tables.odd else _with_accurate_share(states)
+
+
+def _with_accurate_share(states: States) -> States:
+    """Near a runaway the margin can be a small difference of large terms.
+
+    The search then still finds c0, but not its share, which follows from c0 without the margin.
+    """
+    lost = np.abs(states.margin) < _SMALL_MARGIN
+    if lost.any():
+        lost &= np.abs(formulas().margin(states.g, states.moments.base, 0.0)) > _LARGE_TERM
+    if not lost.any():
+        return states
+    share = states.share.copy()
+    share[lost] = states_at(states.tables, states.c0[lost], states.sigma[lost]).share
+    return States(states.tables, states.g, states.sigma, states.c0, share)
 
 
 def _refusal(tables: Tables, g: float, sigma: float, state: int | None) -> Exception:

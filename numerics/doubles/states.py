@@ -10,6 +10,7 @@ import numpy as np
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels import layout
+from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.tables.moments import Moments, MomentTable, tabulate
 from drivennet.numerics.doubles.tables.sheets import Sheets
@@ -168,3 +169,29 @@ class States:
     def expansion(self) -> Array:
         """rho^2 - 1."""
         return formulas().expansion(self.drive, self.g, self.levels.variance, self.levels.second)
+
+
+def states_at(tables: Tables, c0: Array, sigma: Array) -> States:
+    """The state that has this variance at this input."""
+    f, moments = formulas(), tables.moments(c0)
+    least = np.minimum(sigma**2 / c0, 1)
+
+    def coupling(share: Array, average: Array, point: np.ndarray | slice) -> tuple[Array, Array]:
+        drive = np.minimum(f.drive(least[point], share), 1)
+        return drive, f.coupling(drive, moments.slope[point], np.maximum(average, 1e-200))
+
+    def imbalance(log_share: Array, point: np.ndarray) -> Array:
+        share, distance = np.exp(log_share), np.exp(log_share / 2)
+        channels = layout.SECOND_ABOVE, layout.FIRST_BELOW
+        above, below = (tables.sheets(k, c0[point], distance) for k in channels)
+        drive, g = coupling(share, above, point)
+        margin = f.energy_balance(drive, g, 0.0, above)
+        static = -c0[point] * np.expm1(log_share)
+        return f.static_balance(static, g, moments.mean[point], margin, below) / c0[point]
+
+    share, average = np.ones(c0.size), moments.second_average
+    if not tables.odd:
+        share = np.exp(bracketed_root(imbalance, np.log(least), 0 * least, absolute=2e-16))
+        average = tables.sheets(layout.SECOND_ABOVE, c0, np.sqrt(share))
+    g = coupling(share, average, slice(None))[1]
+    return States(tables, g, sigma, c0, share)

@@ -43,6 +43,7 @@ class Curve:
     edges: Array
     coefficients: Array
     powers: np.ndarray
+    offset: float = 0.0  # taken from every value
 
     @property
     def reach(self) -> float:
@@ -65,6 +66,8 @@ class Curve:
         pieces = np.searchsorted(self.edges[1:-1], rows[:, rows.shape[1] // 2])
         values = np.empty_like(rows)
         look_up.piecewise(self.edges, self.coefficients, self.powers, pieces, rows, values)
+        if self.offset:
+            values -= self.offset
         return values.reshape(x.shape)
 
 

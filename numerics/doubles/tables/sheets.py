@@ -7,6 +7,7 @@ to 2**-n, and the last one reaches 0: a large variance has its structure close t
 
 import threading
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ from drivennet.numerics.doubles.tables.quadrature import NEGLIGIBLE, Pair
 _SMALLEST_DISTANCE = 2.0**-50
 _TOLERANCE = 3e-14  # on the last coefficients; a few times their rounding noise
 _ROUGHEST = 1e-11  # a sheet with larger last coefficients anywhere is refused
+_NEARLY_CONSTANT = 100  # a slope's squared mean over its typical covariance
 
 
 class Stack(NamedTuple):
@@ -115,11 +117,15 @@ class Sheets:
 
     def _build(self, octave: int) -> Array:
         c0, start = octave_nodes(octave)[:, None], 2.0 ** (octave + LOWEST_OCTAVE)
-        slope = self._moments.slope_curve(octave)
+        slope, known = self._moments.slope_curve(octave), self._moments(c0)
+        shift = known.shift
+        if (shift**2 > _NEARLY_CONSTANT * known.second_average).all():
+            # The covariance would be lost in the difference of two large means.
+            slope = replace(slope, offset=float(shift.mean()))
+            shift = shift - slope.offset
         pair = Pair(slope, slope, np.array(self._moments.transfer.kinks, float), self._mirrored)
         # The half sum's variance lies between start/2 and 2 start; interpolate in its logarithm.
         profile = pair.profile(start * 2.0 ** rules.chebyshev_nodes(ORDER), start)
-        shift = self._moments(c0).shift
 
         def covariance(lower: float, upper: float) -> Array:
             distance = rules.spread(lower, upper, rules.chebyshev_nodes(ORDER))
