@@ -21,7 +21,7 @@ from drivennet.numerics.doubles.states import States, Tables, states_at
 # g = 1. Continuing that power reaches sigma = 1e-300 without underflow, and sigma = 0 as a limit.
 QUIET = 2.0**-80
 _QUIETER = QUIET / 8
-_SMALL_MARGIN, _LARGE_TERM = 1e-3, 0.1  # beyond both, the margin loses two digits or more
+_SMALL_MARGIN = 1e-2  # of the terms that it is the difference of
 
 
 @dataclass(frozen=True)
@@ -163,13 +163,12 @@ def _choose(tables: Tables, g: Array, sigma: Array, asked: Array, state: int | N
 
 
 def _with_accurate_share(states: States) -> States:
-    """Near a runaway the margin can be a small difference of large terms.
+    """Near the onset or a runaway the margin can be a small difference of large terms.
 
     The search then still finds c0, but not its share, which follows from c0 without the margin.
     """
-    lost = np.abs(states.margin) < _SMALL_MARGIN
-    if lost.any():
-        lost &= np.abs(formulas().margin(states.g, states.moments.base, 0.0)) > _LARGE_TERM
+    term = formulas().margin(states.g, states.moments.base, 0.0)
+    lost = np.abs(states.margin) < _SMALL_MARGIN * np.abs(term)
     if not lost.any():
         return states
     share = states.share.copy()

@@ -237,6 +237,11 @@ def test_a_small_offset_is_amplified_by_the_margin_near_the_onset():
     assert found == pytest.approx(3e-24 / 1e-12, rel=1e-5, abs=0)
 
 
+def test_the_decay_time_with_a_small_offset_keeps_its_digits_near_the_onset():
+    point = {"g": 1.0001, "sigma": 1e-5, "transfer": "tanh(x) + 1e-8"}
+    assert dn.decay_time(**point) == close(float(dn.decay_time(**point, digits=14)))
+
+
 @pytest.mark.parametrize("g", [0.999, 0.9999])
 def test_the_static_and_the_fluctuating_part_add_up_near_a_runaway(g):
     keywords = {"transfer": "x + tanh(x) + 0.01"}
