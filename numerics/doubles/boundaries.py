@@ -64,7 +64,12 @@ def _gathered(brackets: list[Array]) -> tuple[Array, Array, np.ndarray]:
     return lower, upper, np.repeat(np.arange(len(brackets)), [len(b) for b in brackets])
 
 
-def _chosen(found: Array, what: str, where: str, tables: Tables, state: int | None) -> float:
+def _chosen(
+    found: Array, what: str, where: str, tables: Tables, state: int | None, fill: bool
+) -> float:
+    """With ``fill``, NaN stands for no solution."""
+    if fill and not found.size:
+        return np.nan
     where = f"at {where} for transfer={tables.transfer.text!r}"
     if not found.size:
         raise NoSolutionError(
@@ -86,6 +91,7 @@ def _crossing(
     tables: Tables,
     sigma: Array,
     state: int | None,
+    fill: bool,
     what: str,
     condition: Callable[[States], Array],
     level: Callable[[States], Array],
@@ -108,18 +114,21 @@ def _crossing(
     g = coupling(states.moments.slope, np.maximum(level(states), 1e-200))
     return np.array(
         [
-            _chosen(g[(owner == k) & (g < _LARGEST_COUPLING)], what, f"sigma={s!s}", tables, state)
+            _chosen(
+                g[(owner == k) & (g < _LARGEST_COUPLING)], what, f"sigma={s!s}", tables, state, fill
+            )
             for k, s in enumerate(sigma)
         ]
     )
 
 
-def critical_coupling(tables: Tables, sigma: Array, state: int | None) -> Array:
+def critical_coupling(tables: Tables, sigma: Array, state: int | None, fill: bool = False) -> Array:
     what = "transition to chaos"
     return _crossing(
         tables,
         sigma,
         state,
+        fill,
         what,
         lambda s: s.curvature,
         lambda s: s.first_average,
@@ -127,12 +136,15 @@ def critical_coupling(tables: Tables, sigma: Array, state: int | None) -> Array:
     )
 
 
-def instability_coupling(tables: Tables, sigma: Array, state: int | None) -> Array:
+def instability_coupling(
+    tables: Tables, sigma: Array, state: int | None, fill: bool = False
+) -> Array:
     what = "onset of local instability"
     return _crossing(
         tables,
         sigma,
         state,
+        fill,
         what,
         lambda s: s.expansion,
         lambda s: s.moments.slope_variance,
@@ -140,7 +152,7 @@ def instability_coupling(tables: Tables, sigma: Array, state: int | None) -> Arr
     )
 
 
-def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
+def critical_noise(tables: Tables, g: Array, state: int | None, fill: bool = False) -> Array:
     f, nodes = formulas(), tables.moments.scan[0]
 
     def terms(c0: Array, coupling: Array) -> tuple[Array, Array]:
@@ -170,7 +182,7 @@ def critical_noise(tables: Tables, g: Array, state: int | None) -> Array:
     results = []
     for k, value in enumerate(g):
         found = np.append([0.0] * _silence_gives_way(tables, value), sigma[owner == k])
-        results.append(_chosen(found, "transition to chaos", f"g={value!s}", tables, state))
+        results.append(_chosen(found, "transition to chaos", f"g={value!s}", tables, state, fill))
     return np.array(results)
 
 
@@ -183,10 +195,13 @@ def _silence_gives_way(tables: Tables, g: float) -> bool:
     return bool(bend[0] < 1e-20 and bend.any())
 
 
-def optimal_coupling(tables: Tables, sigma: Array, state: int | None) -> Array:
+def optimal_coupling(tables: Tables, sigma: Array, state: int | None, fill: bool = False) -> Array:
     what = "peak of the network memory"
     return np.array(
-        [_chosen(_peak(tables, max(s, QUIET)), what, f"sigma={s!s}", tables, state) for s in sigma]
+        [
+            _chosen(_peak(tables, max(s, QUIET)), what, f"sigma={s!s}", tables, state, fill)
+            for s in sigma
+        ]
     )
 
 

@@ -130,6 +130,14 @@ def all_states(
     return tuple(StationaryState(float(s.variance[0]), float(s.static[0])) for s in solutions)
 
 
+def stateless(tables: Tables, g: Array, sigma: Array) -> np.ndarray:
+    """The points at which ``Solution`` would raise ``NoSolutionError``."""
+    none = _search(tables, g, np.maximum(sigma, QUIET), np.zeros(g.size, np.int64))[0] == 0
+    couplings, owner = np.unique(g[none], return_inverse=True)
+    none[none] = np.array([tables.moments.runs_away(value) for value in couplings], bool)[owner]
+    return none
+
+
 def _search(tables: Tables, g: Array, sigma: Array, index: np.ndarray) -> tuple[np.ndarray, Array]:
     moments = tables.moments
     count, found = np.empty(g.size, np.int64), np.empty((2, g.size))

@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from drivennet.derivations.model.arrays import plain
 from drivennet.derivations.model.errors import ParameterError
 
 LARGEST_PARAMETER = 1e4  # of g and sigma in doubles
@@ -32,8 +34,6 @@ def _refuse(place: str, value: Any, remedy: str) -> ParameterError:
 
 
 def _array(name: str, value: Any, dtype: type | None = None) -> np.ndarray:
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise ParameterError(f"{name} has masked entries; fill them or leave them out")
     try:
         return np.asarray(value, dtype)
     except (ValueError, TypeError):
@@ -85,6 +85,7 @@ def _exact(place: str, value: Any) -> sp.Expr:
 
 def exact(name: str, value: Any) -> np.ndarray:
     """An object array of exact SymPy numbers."""
+    value = plain(name, value)
     _array(name, value)  # refuses ragged lists, which an object array would take
     given = _array(name, value, object)
     result = np.empty(given.shape, object)
@@ -98,6 +99,7 @@ def exact(name: str, value: Any) -> np.ndarray:
 
 def doubles(name: str, value: Any) -> np.ndarray:
     """A checked array of real numbers. Its type may be narrower than float64."""
+    value = plain(name, value)
     array = _array(name, value)
     if array.dtype.kind in "OU":
         numbers = exact(name, value)
@@ -134,6 +136,27 @@ def common_shape(arrays: dict[str, np.ndarray]) -> tuple[int, ...]:
         raise ParameterError(
             f"{shapes} do not broadcast; for a grid, add an axis to one, as in g[:, None]"
         ) from None
+
+
+def require_same_index(given: dict[str, Any]) -> None:
+    """Refuse pandas objects that broadcasting, which goes by position, would pair wrongly."""
+    pandas = sys.modules.get("pandas")
+    labelled = (pandas.Series, pandas.DataFrame) if pandas else ()
+    seen: dict[int, tuple[str, Any]] = {}
+    for name, value in given.items():
+        for place, axis in enumerate(value.axes[::-1] if isinstance(value, labelled) else ()):
+            first, labels = seen.setdefault(place, (name, axis))
+            if not labels.equals(axis):
+                raise ParameterError(
+                    f"the indices of {first} and {name} differ; align them, as with .reindex, or "
+                    "pair them by position with .to_numpy()"
+                )
+
+
+def fills_unsolved(unsolved: Any) -> bool:
+    if not isinstance(unsolved, str) or unsolved not in ("raise", "nan"):
+        raise _refuse("unsolved", unsolved, "is not a choice; give 'raise' or 'nan'")
+    return unsolved == "nan"
 
 
 def whole_number(name: str, value: Any, least: int | None = None) -> int | None:

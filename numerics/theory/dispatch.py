@@ -4,15 +4,16 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import mpmath
 import numpy as np
 
-from drivennet.derivations.model.errors import ParameterError
+from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
 from drivennet.numerics import precise
 from drivennet.numerics.doubles.bends import rate_error
 from drivennet.numerics.doubles.quantities import STATE_ERRORS
-from drivennet.numerics.doubles.solution import Solution, StationaryState, all_states
-from drivennet.numerics.doubles.states import tables_of
+from drivennet.numerics.doubles.solution import Solution, StationaryState, all_states, stateless
+from drivennet.numerics.doubles.states import Tables, tables_of
 from drivennet.numerics.theory import arguments
 
 Solver = Callable[..., Any]
@@ -21,6 +22,7 @@ Definition = Callable[[bool], Solver]
 Numbers = Any
 
 _BATCH = 8192  # points at a time, which bounds the working memory
+UNSOLVED_ADVICE = "; or pass unsolved='nan' to get NaN at such points"
 
 
 def evaluate(
@@ -28,6 +30,7 @@ def evaluate(
     transfer: TransferLike,
     digits: int | None,
     state: int | None,
+    unsolved: str,
     **given: Numbers,
 ) -> Any:
     """Evaluate a theory function, broadcasting like a ufunc."""
@@ -37,6 +40,7 @@ def evaluate(
         as_transfer(transfer),
         arguments.whole_number("digits", digits, least=1),
         arguments.whole_number("state", state),
+        arguments.fills_unsolved(unsolved),
     )
     if not any(isinstance(value, labelled) for value in given.values()):
         return _on_arrays(definition, given, *options)
@@ -62,35 +66,61 @@ def _on_arrays(
     transfer: Transfer,
     digits: int | None,
     state: int | None,
+    fill: bool,
 ) -> Any:
     read = arguments.doubles if digits is None else arguments.exact
     arrays = {key: read(key, value) for key, value in given.items()}
     shape = arguments.common_shape(arrays)
+    if shape:
+        arguments.require_same_index(given)
     spread = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays.values()]
     solver, is_text = definition(digits is not None), definition.__name__ == "regime"
     result = np.empty(shape, "<U11" if is_text else float if digits is None else object)
-    if digits is None:
-        # Results that are too small for a double are 0, whatever the caller's error settings.
-        with np.errstate(under="ignore"):
-            for start in range(0, result.size, _BATCH):
-                batch = [array.flat[start : start + _BATCH].astype(float) for array in spread]
-                result.reshape(-1)[start : start + _BATCH] = _in_doubles(
-                    solver, batch, transfer, state
-                )
-    else:
-        for index in np.ndindex(shape):
-            point = (array[index] for array in spread)
-            result[index] = solver(*point, transfer=transfer, digits=digits, state=state)
+    try:
+        if digits is None:
+            # Results that are too small for a double are 0, whatever the caller's error settings.
+            with np.errstate(under="ignore"):
+                for start in range(0, result.size, _BATCH):
+                    batch = [array.flat[start : start + _BATCH].astype(float) for array in spread]
+                    result.reshape(-1)[start : start + _BATCH] = _in_doubles(
+                        solver, batch, tables_of(transfer), state, fill, result.dtype
+                    )
+        else:
+            for index in np.ndindex(shape):
+                point = (array[index] for array in spread)
+                try:
+                    result[index] = solver(*point, transfer=transfer, digits=digits, state=state)
+                except NoSolutionError:
+                    if not fill:
+                        raise
+                    result[index] = "nan" if is_text else mpmath.nan
+    except NoSolutionError as error:
+        raise NoSolutionError(f"{error}{UNSOLVED_ADVICE}") from None
     return result if shape else result.item()
 
 
 def _in_doubles(
-    solver: Solver, batch: list[np.ndarray], transfer: Transfer, state: int | None
+    solver: Solver,
+    batch: list[np.ndarray],
+    tables: Tables,
+    state: int | None,
+    fill: bool,
+    dtype: np.dtype,
 ) -> Any:
-    tables = tables_of(transfer)
     if len(batch) == 1:
         values, owner = np.unique(batch[0], return_inverse=True)
-        return solver(tables, values + 0.0, state)[owner]
+        return solver(tables, values + 0.0, state, fill)[owner]
+    if not fill:
+        return _at_states(solver, batch, tables, state)
+    points, owner = np.unique(batch[-2] + 1j * batch[-1], return_inverse=True)
+    solved = ~stateless(tables, points.real.copy(), points.imag.copy())[owner]
+    values = np.full(solved.size, np.nan, dtype)
+    if solved.any():
+        values[solved] = _at_states(solver, [array[solved] for array in batch], tables, state)
+    return values
+
+
+def _at_states(solver: Solver, batch: list[np.ndarray], tables: Tables, state: int | None) -> Any:
     *where, g, sigma = batch
     error = STATE_ERRORS.get(solver, rate_error)
     if not where:

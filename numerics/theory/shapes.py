@@ -7,7 +7,7 @@ the solver to use.
 import inspect
 from collections.abc import Callable
 from functools import update_wrapper
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from drivennet.derivations.model.transfer import TransferLike
 from drivennet.numerics.theory.dispatch import Definition, Numbers, evaluate
@@ -29,6 +29,10 @@ _DESCRIPTIONS = {
     "Strings, fractions and SymPy\n    numbers are then taken exactly.",
     "state": "state : int, optional\n    Which of several solutions, ascending in variance; -1 is "
     "the last. Without it, several\n    solutions raise ``MultipleSolutionsError``.",
+    "unsolved": "unsolved : {'raise', 'nan'}, default 'raise'\n    What a point without a solution "
+    "gives: ``NoSolutionError``, or NaN (from ``regime``, the\n    text ``'nan'``). NaN means that "
+    "there is no solution: several solutions, a ``state``\n    beyond those that exist, and a "
+    "result that misses its accuracy raise either way.",
 }
 
 
@@ -52,8 +56,9 @@ def of_state(definition: Definition) -> "signatures.NumberOfState":
     def function(
         g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+        unsolved: Literal["raise", "nan"] = "raise",
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, g=g, sigma=sigma)
+        return evaluate(definition, transfer, digits, state, unsolved, g=g, sigma=sigma)
 
     return _published(function, definition)
 
@@ -68,8 +73,9 @@ def of_lag(definition: Definition) -> "signatures.OfLag":
     def function(
         lag: Numbers, g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+        unsolved: Literal["raise", "nan"] = "raise",
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, lag=lag, g=g, sigma=sigma)
+        return evaluate(definition, transfer, digits, state, unsolved, lag=lag, g=g, sigma=sigma)
 
     return _published(function, definition)
 
@@ -80,8 +86,9 @@ def of_covariance(definition: Definition) -> "signatures.OfCovariance":
     def function(
         c: Numbers, g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+        unsolved: Literal["raise", "nan"] = "raise",
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, c=c, g=g, sigma=sigma)
+        return evaluate(definition, transfer, digits, state, unsolved, c=c, g=g, sigma=sigma)
 
     return _published(function, definition)
 
@@ -92,8 +99,9 @@ def of_input(definition: Definition) -> "signatures.OfInput":
     def function(
         sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+        unsolved: Literal["raise", "nan"] = "raise",
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, sigma=sigma)
+        return evaluate(definition, transfer, digits, state, unsolved, sigma=sigma)
 
     return _published(function, definition)
 
@@ -104,7 +112,8 @@ def of_coupling(definition: Definition) -> "signatures.OfCoupling":
     def function(
         g: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
+        unsolved: Literal["raise", "nan"] = "raise",
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, g=g)
+        return evaluate(definition, transfer, digits, state, unsolved, g=g)
 
     return _published(function, definition)

@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -49,6 +49,7 @@ ExactArray = TypeVar("ExactArray", covariant=True)
 class Options(TypedDict, total=False):
     transfer: TransferLike
     state: int | None
+    unsolved: Literal["raise", "nan"]
 
 
 class Doubles(Options, total=False):
