@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from drivennet.verification.harness.evidence import Evidence, adopt
 from drivennet.verification.witness.errands import Errand
@@ -26,7 +27,8 @@ def background_work(request):
     # The worker starts from the last, so that the two processes meet in between.
     is_whole = request.config.pluginmanager.get_plugin("drivennet-audit").is_whole
     errands = [Errand.of(item) for item in items if is_whole and item.get_closest_marker("errand")]
-    with laboratory.working_ahead(experiments, errands[::-1]):
+    # The worker has the other core, and a library's threads would only spin in wait for it.
+    with threadpool_limits(1), laboratory.working_ahead(experiments, errands[::-1]):
         yield
 
 
