@@ -27,6 +27,8 @@ CHAPTERS = {
     "claims": "The claims in the prose",
     "limits": "Limits and exact cases",
     "general": "Any transfer function",
+    "maps": "Networks in discrete time",
+    "correlated": "Correlated input",
     "evaluation": "Forms for computation",
 }
 

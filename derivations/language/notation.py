@@ -42,6 +42,19 @@ h = sp.Function("h", real=True)  # h(i, t, s): unit i's disorder-averaged produc
 v = sp.IndexedBase("v", real=True)  # the input weights of the signal
 i, j = sp.symbols("i j", positive=True, integer=True)
 
+# In a map, t, s and the lag k count steps.
+ell = sp.Symbol("ell", positive=True)  # the leak, which is also how long a step lasts
+b = sp.Symbol("b", nonnegative=True)  # the part of its state that a unit keeps, 1 - ell
+k = sp.Symbol("k", integer=True)
+L = sp.Symbol("L", positive=True)  # the factor by which a displacement grows in a step
+tau_s = sp.Symbol("tau_s", positive=True)  # the input's correlation time
+r = sp.Symbol("r", nonnegative=True)  # the input's correlation from one step to the next
+tau_net = sp.Symbol("tau_net", positive=True)  # the decay time that the network has by itself
+C_xi = sp.Function("C_xi", real=True)  # the input's autocorrelation, by the lag
+C_y = sp.Function("C_y", real=True)  # <y(t) y(s)>, of a displacement y
+# F(c, v1, v2) is the two-point mean at the covariance c and the variances v1 and v2.
+F_phi, F_slope = sp.Function("F_phi", real=True), sp.Function("F_phiprime", real=True)
+
 
 def leak(expression: sp.Expr, *times: sp.Symbol) -> sp.Expr:
     """Apply (d/dt + 1) once for each time."""

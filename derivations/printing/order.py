@@ -246,8 +246,9 @@ def _is_source(term: sp.Expr) -> bool:
 def ordered_terms(terms: Iterable[sp.Expr]) -> list[sp.Expr]:
     """Highest derivatives first, then from the simple to the involved, and sources last."""
     ordered = sorted(fold_leaks(terms), key=_term_key)
-    if ordered[0].is_Number and all(term.is_integer for term in ordered[1:]):
-        ordered.append(ordered.pop(0))  # n + 1, but 1 + x
+    counts = all(term.is_integer or str(term) in _TIMES for term in ordered[1:])
+    if ordered[0].is_Number and counts:
+        ordered.append(ordered.pop(0))  # n + 1 and t + 1, but 1 + x
     # A leading minus is avoided where that does not hide the form of an equation of motion.
     lead = next((term for term in ordered if not is_negative(term)), ordered[0])
     is_simple = len(ordered) == 2 or not lead.has(sp.Function) or (-ordered[0]).is_Atom

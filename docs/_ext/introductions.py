@@ -36,6 +36,16 @@ INTRODUCTIONS = {
     "general": "A transfer function that is not odd gives each unit a mean of its own, so the "
     "autocorrelation tends to a static part $q$ and not to zero. The steps here repeat the theory "
     "with that part, and reduce to the paper's at $q = 0$.",
+    "maps": "A network that takes finite steps is a map. Its *leak* $\\ell$ is the part of its "
+    "state that a unit loses in a step, and also the time that the step lasts. Differences take "
+    "the place of derivatives, so the covariance can be computed forward from a known start. But "
+    "no energy is conserved, and the paper's criterion for chaos is lost. The steps hold for any "
+    "transfer function and, but for the memory, for white and for correlated input. Here $t$, $s$ "
+    "and the lag $k$ count steps.",
+    "correlated": "Back in continuous time, let the input have a correlation time $\\tau_s$. The "
+    "kick at zero lag spreads into a force that depends on the lag, so the particle's energy is "
+    "not conserved. The Schrödinger equation stays as it is, and the transition moves. White and "
+    "static input are the two limits.",
     "evaluation": "Several of the formulas lose their digits or overflow when computed as written. "
     "This chapter derives the equivalent forms that the numerical functions evaluate. It holds no "
     "new physics.",
