@@ -23,13 +23,18 @@ def _projections() -> np.ndarray:
     return np.array(rows[1:]).T
 
 
-def pair_means(transfer: Transfer, left: int, right: int, covariance: Any, variance: Any) -> Any:
-    """The mean of two derivatives of phi, by Mehler's series in the correlation of the states."""
-    states, correlation = np.sqrt(variance)[..., None] * _GRID, np.divide(covariance, variance)
+def series_of(transfer: Transfer, left: int, right: int, variance: Any) -> np.ndarray:
+    """The terms of Mehler's series for two derivatives of phi, by the power of the correlation."""
+    states = np.sqrt(variance)[..., None] * _GRID
     values = {order: curve_of(transfer, order)(states) for order in {left, right}}
     coefficients = {order: value @ _projections() for order, value in values.items()}
     terms = coefficients[left] * coefficients[right]
     # The terms left out are lumped into one, which makes the series exact for equal states.
     rest = (values[left] * values[right]) @ _projections()[:, 0] - terms.sum(axis=-1)
-    powers = correlation[..., None] ** np.arange(_TERMS)
-    return np.sum(terms * powers, axis=-1) + rest * correlation**_TERMS
+    return np.concatenate([terms, rest[..., None]], axis=-1)
+
+
+def pair_means(transfer: Transfer, left: int, right: int, covariance: Any, variance: Any) -> Any:
+    """The mean of two derivatives of phi, by Mehler's series in the correlation of the states."""
+    powers = np.divide(covariance, variance)[..., None] ** np.arange(_TERMS + 1)
+    return np.sum(series_of(transfer, left, right, variance) * powers, axis=-1)

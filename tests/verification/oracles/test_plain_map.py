@@ -1,0 +1,31 @@
+"""The plain solver for maps, against published values and exact cases."""
+
+import numpy as np
+import pytest
+
+from drivennet.verification.oracles.plain_map import at_zero_leak, solve
+
+
+# David Clark, github.com/davidclark1/rnn-lyapunov, data/max_exponent_operator.json at 41ba738.
+@pytest.mark.parametrize(
+    ("g", "leak", "exponent"),
+    [(2, 1, 0.15472422983134979), (2, 0.5, 0.10778861324801278), (3, 0.25, 0.2254014581468722)],
+)
+def test_exponent_without_input(g, leak, exponent):
+    assert solve(g, 0, leak).lyapunov_exponent == pytest.approx(exponent, abs=1e-9)
+
+
+@pytest.mark.parametrize("correlation_time", [0, 3])
+def test_an_uncoupled_unit_has_the_variance_of_the_convention(correlation_time):
+    assert solve(0, 0.7, 0.3, correlation_time).variance == pytest.approx(0.49)
+
+
+def test_a_linear_network_remembers_everything():
+    state = solve(0.6, 0.5, 0.4, 0, "linear")
+    assert state.memory_capacity == pytest.approx(1)
+    assert 0.4 * state.memory_curve(np.arange(200)).sum() == pytest.approx(1)
+
+
+def test_a_linear_network_in_continuous_time():
+    variance = at_zero_leak(lambda leak: solve(0.6, 0.5, leak, 0, "linear", 20).variance)
+    assert variance == pytest.approx(0.25 / np.sqrt(1 - 0.36), rel=1e-8)
