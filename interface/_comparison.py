@@ -1,6 +1,7 @@
 """Sets the theory beside a simulation's measures."""
 
 from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -42,13 +43,18 @@ def with_theory(dataset: xr.Dataset) -> xr.Dataset:
     g, sigma = xr.broadcast(dataset["g"], dataset["sigma"])
     notes: dict[tuple[int, ...], dict[str, None]] = {index: {} for index in np.ndindex(g.shape)}
     added: dict[str, Any] = {}
+    model = {
+        key: dataset.attrs[key] for key in ("leak", "correlation_time") if key in dataset.attrs
+    }
     for name in dataset.attrs["measure"].split():
         lags = [dataset["lag"].values] if "lag" in dataset[name].dims else []
         values = np.full(dataset[name].shape, np.nan)
         for index, reasons in notes.items():
             point = g.values[index], sigma.values[index]
             try:
-                values[index] = PREDICTIONS[name](*lags, *point, transfer=transfer)
+                if lacking := sorted(model.keys() - signature(PREDICTIONS[name]).parameters.keys()):
+                    raise DrivennetError(f"the theory of {name} takes no {' or '.join(lacking)}")
+                values[index] = PREDICTIONS[name](*lags, *point, transfer=transfer, **model)
             except MultipleSolutionsError as error:
                 # Its own message recommends state=, which a simulation does not take.
                 variances = ", ".join(f"{state.variance:.6g}" for state in error.solutions)

@@ -12,6 +12,7 @@ from drivennet.simulation.engines.dense import DenseEngine
 from drivennet.simulation.engines.matrix_free import MatrixFreeEngine
 from drivennet.simulation.engines.product import aligned_zeros
 from drivennet.simulation.engines.weights import PackedMatrix, draw_matrix
+from drivennet.simulation.inputs import Input
 from drivennet.simulation.machine.memory_budget import batch_size
 from drivennet.simulation.machine.team import Team
 from drivennet.simulation.measures.autocorrelation import Autocorrelation
@@ -46,7 +47,7 @@ def run_network(
     size = batch_size(settings)
     # A diverged point's infinities stay in its own rows, and are reported as its error.
     with Team(threads, stop) as team, np.errstate(all="ignore"):
-        network = _Network(settings, index, team)
+        network = Network(settings, index, team)
         return [
             outcome
             for first in range(0, len(points), size)
@@ -60,7 +61,7 @@ def matrix_of(settings: Settings, index: int) -> PackedMatrix:
     return seams.couplings(draw_matrix(settings.n, settings.rng, index, settings.precision))
 
 
-class _Network:
+class Network:
     def __init__(self, settings: Settings, index: int, team: Team) -> None:
         self.settings, self.index, self.team = settings, index, team
         self.matrix = matrix_of(settings, index) if settings.engine == "dense" else None
@@ -70,19 +71,14 @@ class _Network:
 
     def run(self, points: Sequence[Point]) -> list[Outcome]:
         settings = self.settings
-        batch = self._batch(points)
-        advance = self._primed(batch)
-        noise = self.rng(Stream.NOISE)
+        batch = self.batch(points)
         signals = None
         if settings.wants(*MEMORY_MEASURES):
             signals = Signals(settings, self.rng(Stream.SIGNALS))
         watches = [DivergenceWatch(settings, point) for point in points]
         estimators = [self._estimators(point, signals) for point in points]
         recorders = [Recorder(settings, amplitude) for amplitude in batch.amplitudes]
-        for block, start, steps in _chunks(settings):
-            if batch.amplitudes.any() or signals is not None:
-                noise.standard_normal(out=batch.noise[:steps])
-            advance(steps)
+        for block, start, steps in self.chunks(batch):
             if signals is not None and block is not None:
                 signals.update(batch.noise[:steps])
             for row, watch in enumerate(watches):
@@ -103,7 +99,20 @@ class _Network:
             )
         ]
 
-    def _batch(self, points: Sequence[Point]) -> stepping.Batch:
+    def chunks(self, batch: stepping.Batch) -> Iterator[tuple[int | None, int, int]]:
+        """Run, and after each chunk yield its block (None in the transient), start and length."""
+        settings, advance = self.settings, self._primed(batch)
+        source = Input(settings, self.rng(Stream.NOISE))
+        edges = [-settings.transient_steps, *block_edges(settings)]
+        for block, (first, last) in enumerate(pairwise(edges), start=-1):
+            for start in range(first, last, settings.chunk_steps):
+                steps = min(settings.chunk_steps, last - start)
+                if batch.amplitudes.any() or settings.wants(*MEMORY_MEASURES):
+                    source.fill(batch.noise[:steps])
+                advance(steps)
+                yield None if block < 0 else block, start, steps
+
+    def batch(self, points: Sequence[Point]) -> stepping.Batch:
         settings, n = self.settings, self.settings.n
         states = aligned_zeros((len(points), settings.copies, n))
         for replica, stream in enumerate((Stream.STATE, Stream.REPLICA)[: settings.replicas]):
@@ -116,15 +125,17 @@ class _Network:
             tangent = self.rng(Stream.TANGENT).standard_normal(n)
             states[:, -1] = tangent / np.sqrt(np.mean(tangent**2))
         chunk = settings.chunk_steps
+        amplitudes = [seams.noise_amplitude(sigma, settings.step_decay) for _, sigma in points]
         return stepping.Batch(
             states=states,
             inputs=aligned_zeros(states.shape),
             guesses=aligned_zeros(states.shape),
             couplings=np.array([seams.coupling(g) for g, _ in points], float),
-            amplitudes=np.array([seams.noise_amplitude(s, settings.dt) for _, s in points], float),
+            amplitudes=np.array(amplitudes, float),
             replicas=settings.replicas,
             logs_slope=settings.wants("mean_square_slope"),
             dt=settings.dt,
+            is_map=settings.is_map,
             rate=curve_of(settings.transfer, 0),
             slope=seams.tangent_slope(curve_of(settings.transfer, 1)),
             scratch=aligned_zeros((n,)),
@@ -154,7 +165,7 @@ class _Network:
                 self.team.check_stop()
                 engine.take_small_steps(batch, steps)
             else:
-                take_stages(range(2 * steps))
+                take_stages(range(0, 2 * steps, 2 if settings.is_map else 1))
 
         take_stages([stepping.PRIMING])
         # The first step has no earlier input to extrapolate from.
@@ -164,7 +175,7 @@ class _Network:
 
     def _estimators(self, point: Point, signals: Signals | None) -> list[Estimator]:
         settings = self.settings
-        averages = Averages(settings)
+        averages = Averages(settings, point[1])
         estimators: list[Estimator] = [averages] if settings.measure else []
         is_centred = signals is not None and not settings.transfer.is_odd
         static = None
@@ -187,18 +198,11 @@ class _Network:
         measures: dict[str, np.ndarray] = {}
         for name in self.settings.measure:
             value, stderr = (np.asarray(part, float) for part in estimates[name])
-            if not (np.isfinite(value).all() and np.isfinite(stderr).all() and stderr.min() >= 0):
+            is_number = np.isfinite(value) | (name == "lyapunov_exponent" and value == -np.inf)
+            if not (is_number.all() and np.isfinite(stderr).all() and stderr.min() >= 0):
                 raise DrivennetError(
                     f"{name} at g={point[0]:g}, sigma={point[1]:g} is lost in rounding or in the "
                     "slow drift of the state; raise sigma, the transient or the duration"
                 )
             measures |= {name: value, f"{name}_stderr": stderr}
         return measures
-
-
-def _chunks(settings: Settings) -> Iterator[tuple[int | None, int, int]]:
-    """Each chunk's block (None in the transient), first step and number of steps."""
-    edges = [-settings.transient_steps, *block_edges(settings.steps)]
-    for block, (first, last) in enumerate(pairwise(edges), start=-1):
-        for start in range(first, last, settings.chunk_steps):
-            yield None if block < 0 else block, start, min(settings.chunk_steps, last - start)

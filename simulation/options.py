@@ -43,7 +43,7 @@ class Options:
     lags: ArrayLike | None = _flag(
         None, "for the autocorrelation and memory curves, written like --g", nargs="+"
     )
-    dt: float | None = _flag(None, "the time step", type=float)
+    dt: float | None = _flag(None, "the time step; a map has none", type=float)
     transient: float | None = _flag(None, "the time before measuring starts", type=float)
     networks: int = _flag(1, "how many networks to draw (default: 1)", type=float)
     transfer: TransferLike = _flag(
@@ -61,6 +61,10 @@ class Options:
     record_every: int = 1
     record_input: bool = False
     directions: int = 64
+    leak: float | None = _flag(
+        None, "make the network a map, whose steps last this long (above 0, up to 1)", type=float
+    )
+    correlation_time: float = _flag(0.0, "of the input (default: 0, white)", type=float)
 
 
 @dataclass

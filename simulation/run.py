@@ -35,6 +35,7 @@ def simulate(given: Run) -> xr.Dataset:
         For the autocorrelation and the memory curves: any reals up to half the duration.
     dt, transient : float
         The time step and the time discarded first: 0.1 and 50, or 0.2 and 20 if matrix-free.
+        Correlated input lengthens that transient to five correlation times, but at most tenfold.
     networks : int
         How many independent networks to average. With one, the standard errors leave out the
         scatter between networks, which usually is the larger part.
@@ -63,6 +64,12 @@ def simulate(given: Run) -> xr.Dataset:
         sample to the next.
     directions : int
         How many directions of the input the memory curves average over.
+    leak : float, optional
+        A number in (0, 1] makes the network the map x <- (1 - leak) x + leak J phi(x) + input.
+        A step lasts ``leak``, so there is no ``dt``, and lags are multiples of it.
+    correlation_time : float
+        Of each unit's input; 0 is white. Either way, and in a map too, ``sigma`` is the standard
+        deviation of an uncoupled unit.
     threads : int, optional
         At most this many threads; by default all cores. The numbers do not depend on it.
 

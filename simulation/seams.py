@@ -10,7 +10,10 @@ from drivennet.simulation.transfer_table import Curve
 
 
 def noise_amplitude(sigma: float, dt: float) -> float:
-    """The deviation that input of autocorrelation 2 sigma^2 delta leaves in a leaky unit in dt."""
+    """The deviation that input of autocorrelation 2 sigma^2 delta leaves in a leaky unit in dt.
+
+    A map's step counts as the time in which a unit would decay as far.
+    """
     return sigma * math.sqrt(-math.expm1(-2 * dt))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_MEASURES
+from drivennet.simulation.measures.needs import LARGEST_DT, check_needs
 from drivennet.simulation.options import Options, takes
 from drivennet.simulation.transfer_table import curve_of
 from drivennet.simulation.validation import (
@@ -29,8 +30,6 @@ FORMAT = 1
 _DEFAULT_DT = {"dense": 0.1, "matrix-free": 0.2}
 _DEFAULT_TRANSIENT = {"dense": 50.0, "matrix-free": 20.0}
 _LARGEST_AUTOMATICALLY_DENSE = 50_000
-_FEWEST_STEPS, _FEWEST_MEMORY_STEPS, _MOST_STEPS = 8, 64, 10**12
-_LARGEST_DT = 100.0
 
 Point = tuple[float, float]
 
@@ -48,7 +47,7 @@ class Settings:
 
     n: int
     duration: float
-    dt: float
+    dt: float  # how long a step lasts: in a map, the leak
     transient: float
     networks: int
     measure: tuple[str, ...]
@@ -64,6 +63,19 @@ class Settings:
     record_input: bool
     weights: np.ndarray | None
     initial_state: np.ndarray | None
+    leak: float | None = None
+    correlation_time: float = 0.0
+
+    @property
+    def is_map(self) -> bool:
+        return self.leak is not None
+
+    @property
+    def step_decay(self) -> float:
+        """An uncoupled unit keeps exp(-step_decay) of its state in a step."""
+        if self.leak is None:
+            return self.dt
+        return -math.log1p(-self.leak) if self.leak < 1 else math.inf
 
     @property
     def steps(self) -> int:
@@ -76,7 +88,7 @@ class Settings:
     @property
     def products(self) -> int:
         """How often each vector is multiplied with the matrix."""
-        return 2 * (self.transient_steps + self.steps) + 1
+        return (1 if self.is_map else 2) * (self.transient_steps + self.steps) + 1
 
     @property
     def chunk_steps(self) -> int:
@@ -117,6 +129,8 @@ class Settings:
                 continue
             plain = "None" if value is None else int(value) if isinstance(value, bool) else value
             attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
+        if self.is_map:
+            del attributes["dt"]
         return attributes | {"stderr_includes_network_scatter": int(self.networks > 1)}
 
 
@@ -168,9 +182,11 @@ def settings_of(given: Options) -> Settings:
         record_every=whole_number("record_every", given.record_every, 1),
         record_input=bool(given.record_input),
         directions=min(whole_number("directions", given.directions, 2), size),
+        leak=None if given.leak is None else _leak(given.leak, given.dt),
+        correlation_time=real_number("correlation_time", given.correlation_time, may_be_zero=True),
     )
-    settings = _with_engine(draft, given.dt, given.transient)
-    _check_length(settings)
+    settings = _with_engine(draft, draft.leak or given.dt, given.transient)
+    check_needs(settings)
     if settings.weights is not None and settings.networks > 1:
         raise refusal("networks", given.networks, "1 when weights= gives the network")
     if not (settings.measure or settings.record is not None or settings.record_input):
@@ -189,6 +205,8 @@ def check_points(settings: Settings, points: Sequence[Point]) -> None:
     strongest = max(g for g, _ in points)
     if settings.wants(*MEMORY_MEASURES) and any(sigma == 0 for _, sigma in points):
         raise refusal("sigma", 0, "positive for a memory curve, which is measured from the input")
+    if settings.is_map:
+        return
     limit = largest_dt(strongest * _typical_gain(settings.weights), settings.transfer)
     if settings.dt > limit * (1 + 1e-9):
         raise ParameterError(
@@ -200,7 +218,7 @@ def check_points(settings: Settings, points: Sequence[Point]) -> None:
 def largest_dt(g: float, transfer: Transfer) -> float:
     """1 / (g * slope), with the largest root-mean-square slope over states of size 0.1 to 1."""
     slope = math.sqrt(max(gaussian_mean_square(transfer, 1, size) for size in (0.1, 0.3, 1.0)))
-    return 1 / (g * slope) if g * slope > 1 / _LARGEST_DT else _LARGEST_DT
+    return 1 / (g * slope) if g * slope > 1 / LARGEST_DT else LARGEST_DT
 
 
 def gaussian_mean_square(transfer: Transfer, order: int, deviation: float) -> float:
@@ -238,6 +256,16 @@ def _measures(measure: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(choice("measure", name, MEASURES) for name in names))
 
 
+def _leak(value: Any, dt: Any) -> float:
+    wanted = "a number above 0 and at most 1, or None for continuous time"
+    leak = real_array("leak", value, wanted)
+    if leak.ndim or not 0 < leak <= 1:
+        raise refusal("leak", value, wanted)
+    if dt is not None:
+        raise refusal("dt", dt, f"left out: a map has no dt, and its steps last leak={leak:g}")
+    return float(leak)
+
+
 def _precision(precision: str, weights: np.ndarray | None) -> str:
     choice("precision", precision, ("auto", "int8", "float32", "float64"))
     if weights is None:
@@ -262,7 +290,10 @@ def _with_engine(settings: Settings, dt: float | None, transient: float | None) 
 
     def using(engine: str) -> Settings:
         step = _DEFAULT_DT[engine] if dt is None else dt
-        wait = _DEFAULT_TRANSIENT[engine] if transient is None else transient
+        # The input starts stationary, so the wait need not follow it all the way to a static one.
+        usual = _DEFAULT_TRANSIENT[engine]
+        default = min(max(usual, 5 * settings.correlation_time), 10 * usual)
+        wait = default if transient is None else transient
         return replace(
             settings,
             engine=engine,
@@ -290,27 +321,3 @@ def dense_only(settings: Settings) -> str:
     if settings.precision != "int8":
         return f"precision={settings.precision!r}"
     return "the measure 'spectral_radius'" if settings.wants("spectral_radius") else ""
-
-
-def _check_length(settings: Settings) -> None:
-    duration, dt = settings.duration, settings.dt
-    if dt > _LARGEST_DT:
-        raise refusal("dt", dt, f"at most {_LARGEST_DT:g}")
-    if settings.steps + settings.transient_steps > _MOST_STEPS:
-        raise ParameterError(
-            f"duration={duration:g} and transient={settings.transient:g} at dt={dt:g} make over "
-            f"{_MOST_STEPS:.0e} steps; shorten the run or raise dt"
-        )
-    for name in settings.measure:
-        fewest = _FEWEST_MEMORY_STEPS if name in MEMORY_MEASURES else _FEWEST_STEPS
-        needs = {f"{name}": MEASURES[name].shortest, f"{name} at dt={dt:g}": fewest * dt}
-        if MEASURES[name].by_lag:
-            if settings.lags is None:
-                raise ParameterError(f"{name} needs lags, such as lags=[0, 1, 2, 4]")
-            longest = (np.abs(settings.lags) if name == "autocorrelation" else settings.lags).max()
-            needs[f"{name} at lags up to {longest:g}"] = 2 * longest
-        reason = max(needs, key=needs.__getitem__)
-        if duration < needs[reason] * (1 - 1e-9):
-            raise ParameterError(
-                f"duration={duration:g} is too short for {reason}; use at least {needs[reason]:g}"
-            )

@@ -10,6 +10,10 @@ be linear within a step. With w = 1 - (1 - e^-dt) / dt, and a guess at the step'
 The rule is of second order. Extrapolating the guess costs no product, and takes the dt^2 term out
 of the stationary variance. Each half ends by encoding the rates for the product with W that the
 next half needs. The tangent vector takes the derivative of this very map.
+
+A network with a ``leak`` is a map already, and its step is the first half alone:
+
+    x <- (1 - leak) x + leak h(x) + noise
 """
 
 from typing import NamedTuple
@@ -29,7 +33,10 @@ PRIMING = -1
 
 
 class Batch(NamedTuple):
-    """The (g, sigma) points that share a network. Stage 2k predicts step k, and 2k + 1 corrects."""
+    """The (g, sigma) points that share a network.
+
+    Stage 2k predicts step k, and 2k + 1 corrects. A map has only the even stages.
+    """
 
     states: np.ndarray  # (point, copy, unit): the state, its replica if any, the tangent if any
     inputs: np.ndarray  # h(x) at the start of the latest step
@@ -39,10 +46,11 @@ class Batch(NamedTuple):
     replicas: int
     logs_slope: bool
     dt: float
+    is_map: bool
     rate: Curve
     slope: Curve
     scratch: np.ndarray
-    noise: np.ndarray  # (step, unit), standard normal
+    noise: np.ndarray  # (step, unit), from ``inputs.py``
     log: np.ndarray  # (point, quantity, step)
     history: np.ndarray  # (point, step, unit); no steps if no estimator needs the states
 
@@ -51,6 +59,7 @@ class Batch(NamedTuple):
 def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
     points, copies, n = batch.states.shape
     step, predicts = stage // 2, stage % 2 == 0
+    ends_step = stage != PRIMING and (batch.is_map or not predicts)
     decay, gain = np.exp(-batch.dt), -np.expm1(-batch.dt)
     correction = 1.0 - gain / batch.dt
     scratch, log = batch.scratch, batch.log
@@ -72,9 +81,11 @@ def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
             row, is_tangent = point * copies + copy, copy == batch.replicas
             x, drive = batch.states[point, copy], operands.out[row]
             latest, guess = batch.inputs[point, copy], batch.guesses[point, copy]
-            if predicts:
-                amplitude = 0.0 if is_tangent else batch.amplitudes[point]
-                noise = batch.noise[step]
+            amplitude, noise = 0.0 if is_tangent else batch.amplitudes[point], batch.noise[step]
+            if predicts and batch.is_map:
+                for i in range(n):
+                    x[i] = (1.0 - batch.dt) * x[i] + batch.dt * g * drive[i] + amplitude * noise[i]
+            elif predicts:
                 for i in range(n):
                     h = g * drive[i]
                     rise = h - latest[i]
@@ -83,13 +94,14 @@ def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
             elif stage != PRIMING:
                 for i in range(n):
                     x[i] += correction * (g * drive[i] - guess[i])
-                if is_tangent:
-                    length = np.sqrt(mean_product(x, x, n))
-                    log[point, GROWTH, step] = np.log(length) / batch.dt
-                    shrink = 1.0 / length
-                    for i in range(n):
-                        x[i] *= shrink
-                        latest[i] *= shrink
+            if is_tangent and ends_step:
+                length = np.sqrt(mean_product(x, x, n))
+                log[point, GROWTH, step] = np.log(length) / batch.dt
+                # At leak = 1 nothing may be left of the tangent: the exponent is then -inf.
+                shrink = 1.0 / length if length else 0.0
+                for i in range(n):
+                    x[i] *= shrink
+                    latest[i] *= shrink
             if is_tangent:
                 evaluate(batch.slope, state, scratch)
                 for i in range(n):
@@ -105,8 +117,9 @@ def take_steps(
 ) -> None:
     """Whole steps on one thread, for networks so small that a return to Python would show."""
     n = batch.states.shape[2]
-    for stage in range(2 * steps):
+    stride = 2 if batch.is_map else 1
+    for stage in range(0, 2 * steps, stride):
         take_stage(batch, operands, stage)
         tickets[0] = 0
-        backward = stage % 2 == 0
+        backward = stage // stride % 2 == 0
         add_products(weights, n, operands.codes, operands.scales, operands.out, tickets, backward)

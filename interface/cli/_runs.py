@@ -124,9 +124,10 @@ def _table(run: dict[Any, Any], points: list[dict[str, Any]], lags: Any) -> Iter
                 for number, digits in zip(numbers, (5, 2, 5), strict=True)
             ]
             rows.append([f"{point['g']:.10g}", f"{point['sigma']:.10g}", label, *shown])
+    model = (f"{key} = {run[key]:g}" for key in ("dt", "leak", "correlation_time") if key in run)
     yield (
         f"{run['transfer']}: n = {run['n']}, networks = {run['networks']}, "
-        f"duration = {run['duration']:g}, dt = {run['dt']:g}, {run['engine']}, seed {run['rng']}\n"
+        f"duration = {run['duration']:g}, {', '.join(model)}, {run['engine']}, seed {run['rng']}\n"
     )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

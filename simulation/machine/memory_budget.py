@@ -50,7 +50,7 @@ def network_bytes(settings: Settings, points: int) -> float:
     else:
         visited = min(n, settings.products * settings.copies)
         matrix = 6 * visited * n + 8 * visited**2
-    noise = 8 * n * (settings.chunk_steps + 2)
+    noise = 8 * n * (settings.chunk_steps + 2) * (3 if settings.correlation_time else 1)
     return matrix + noise + min(points, batch_size(settings)) * _point_bytes(settings)
 
 
@@ -97,9 +97,9 @@ def check_memory(settings: Settings, points: int) -> None:
             counts, True, key=lambda k: not fits(replace(free, duration=k * free.dt))
         )
         if steps >= 20:
+            step = "" if free.is_map else f" at dt={free.dt:g}"
             remedies.append(
-                f"engine='matrix-free' for {steps * free.dt:g} time units at dt={free.dt:g}, "
-                "transient included"
+                f"engine='matrix-free' for {steps * free.dt:g} time units{step}, transient included"
             )
     raise ParameterError(
         f"n={settings.n} with the {settings.engine} engine would need {needed / 1e9:.3g} GB, and "

@@ -34,7 +34,8 @@ class Autocorrelation:
     def __init__(self, settings: Settings, averages: Averages) -> None:
         assert settings.lags is not None
         self._averages = averages
-        self._stencils = [_stencil(abs(lag) / settings.dt) for lag in settings.lags]
+        positions = np.abs(settings.lags) / settings.dt
+        self._stencils = list(map(_stencil, np.rint(positions) if settings.is_map else positions))
         self._shifts = np.array(sorted(set().union(*self._stencils)), np.int64)
         self._spacing = origin_spacing(settings.dt)
         self._origins = np.zeros((self._shifts[-1] // self._spacing + 1, settings.n))

@@ -5,9 +5,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from drivennet.simulation.measures.statistics import Estimate
+from drivennet.simulation.settings import Settings
 
-# The measured time is cut into this many blocks, whose scatter gives the error bars.
-BLOCKS = 32
+# The measured time is cut into so many blocks, whose scatter gives the error bars.
+BLOCKS, FEWEST_BLOCKS = 32, 8
 
 
 class Chunk(NamedTuple):
@@ -17,7 +18,7 @@ class Chunk(NamedTuple):
     start: int  # counted from the end of the transient
     log: np.ndarray  # (quantity, step)
     states: np.ndarray  # (step, unit), each at the start of its step
-    noise: np.ndarray  # (step, unit), standard normal, acting during the step
+    noise: np.ndarray  # (step, unit), from ``inputs.py``, acting during the step
 
     @property
     def stop(self) -> int:
@@ -30,6 +31,10 @@ class Estimator(Protocol):
     def results(self) -> dict[str, Estimate]: ...
 
 
-def block_edges(steps: int) -> list[int]:
-    blocks = min(BLOCKS, steps)
+def block_edges(settings: Settings) -> list[int]:
+    """Blocks last at least the input's correlation time, as far as the run allows."""
+    steps, blocks = settings.steps, BLOCKS
+    if settings.duration < BLOCKS * settings.correlation_time:
+        blocks = max(int(settings.duration / settings.correlation_time), FEWEST_BLOCKS)
+    blocks = min(blocks, steps)
     return [steps * block // blocks for block in range(blocks + 1)]

@@ -2,7 +2,8 @@
 
 For a signal z, one direction of the input, m(lag) = sum_i <x_i(t + lag) z(t)>^2 / (c0 <z^2>). That
 is the paper's equation 21 for a sparse readout, in units of K/N and per unit lag. Where phi is not
-odd the readout is centred, and c0 less its static part takes the place of c0.
+odd the readout is centred, and c0 less its static part takes the place of c0. In a map, lag 0
+is the input of the step that made the state, and the curve is divided by the leak.
 
 A squared sample correlation holds its own variance, so only correlations from different blocks of
 time are multiplied. Several orthogonal directions are read at once; their scatter is the error.
@@ -35,12 +36,15 @@ class Signals:
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         assert settings.lags is not None
-        self.is_causal = settings.lags >= 0
-        self.lags = settings.lags[self.is_causal]
+        lags = settings.lags
+        if settings.is_map:
+            lags = np.rint(lags / settings.dt) * settings.dt
+        self.is_causal = lags >= 0
+        self.lags = lags[self.is_causal]
         self.directions = settings.directions
         groups = np.arange(settings.n) % self.directions
         self._signs = rng.choice([-1.0, 1.0], settings.n) / np.sqrt(np.bincount(groups))[groups]
-        self._taps = [_taps(lag, settings.dt) for lag in self.lags]
+        self._taps = [_taps(lag, settings) for lag in self.lags]
         self.reach = max((delay + 1 for delay, _, _ in self._taps), default=0)
         self._recent = np.zeros((self.directions, self.reach), np.float32)
         self.delayed = np.empty((0, 0), np.float32)
@@ -60,12 +64,15 @@ class Signals:
         self._recent = series[:, steps:]
 
 
-def _taps(lag: float, dt: float) -> tuple[int, float, float]:
+def _taps(lag: float, settings: Settings) -> tuple[int, float, float]:
     """The delay in steps, and the weights of the noise at it and one step before, for ``lag``.
 
     A step's noise belongs to its middle. Interpolation takes the leak's decay out first, so it is
     exact for uncoupled units; below half a step it extrapolates.
     """
+    dt = settings.dt
+    if settings.is_map:
+        return round(lag / dt) + 1, 1.0, 0.0
     position = lag / dt - 0.5
     whole = max(math.floor(position), 0)
     part = position - whole
@@ -82,9 +89,9 @@ class Memory:
         averages: Averages,
         static: StaticVariance | None,
     ) -> None:
-        self._dt, self._sigma = settings.dt, sigma
+        self._settings, self._sigma = settings, sigma
         self._signals, self._averages, self._static = signals, averages, static
-        self._edges = {*block_edges(settings.steps)[::_BLOCKS_MERGED], settings.steps}
+        self._edges = {*block_edges(settings)[::_BLOCKS_MERGED], settings.steps}
         shape = (signals.lags.size * signals.directions, padded(settings.n))
         self._block, self._earlier = aligned_zeros(shape), aligned_zeros(shape)
         self._cross_products = np.zeros(shape[0])
@@ -130,10 +137,16 @@ class Memory:
         else:
             variance, residuals = self._static.fluctuating_variance(self._averages)
         variance_error = series_stderr(residuals)
-        # From unit noise per step to white input: a step leaves (1 - e^-2dt) / 2 of its power.
-        powers = self._cross_products / self._pairs * 2 / -math.expm1(-2 * self._dt)
+        dt, leak = self._settings.dt, self._settings.leak
+        if leak is None:
+            # From unit noise per step to white input: a step leaves (1 - e^-2dt) / 2 of its power.
+            powers = self._cross_products / self._pairs * 2 / -math.expm1(-2 * dt)
+            single_unit = 2 * self._sigma**2 * np.exp(-2 * signals.lags)
+        else:
+            powers = self._cross_products / self._pairs / leak
+            steps = np.rint(signals.lags / leak)
+            single_unit = (2 - leak) * self._sigma**2 * (1 - leak) ** (2 * steps)
         power, power_error = independent_mean(powers.reshape(-1, signals.directions).T)
-        single_unit = 2 * self._sigma**2 * np.exp(-2 * signals.lags)
 
         def curve(explained: np.ndarray | float) -> Estimate:
             value, stderr = np.zeros((2, signals.is_causal.size))

@@ -18,8 +18,14 @@ class Recorder:
         if settings.record_input:
             self.recordings["input"] = np.zeros(samples)
         self._steps = settings.steps
-        # Scaled to the variance 2 sigma^2 / dt of white input averaged over a step.
-        power = 2 / (-math.expm1(-2 * settings.dt) * settings.dt * settings.n)
+        if settings.is_map:
+            power = 1 / settings.n
+        elif settings.correlation_time:
+            # A constant input leaves 1 - e^-dt of itself in a step.
+            power = 1 / (math.expm1(-settings.dt) ** 2 * settings.n)
+        else:
+            # Scaled to the variance 2 sigma^2 / dt of white input averaged over a step.
+            power = 2 / (-math.expm1(-2 * settings.dt) * settings.dt * settings.n)
         self._input_scale = noise_amplitude * math.sqrt(power)
 
     def update(self, chunk: Chunk) -> None:

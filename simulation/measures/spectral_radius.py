@@ -21,7 +21,7 @@ class SpectralRadius:
     ) -> None:
         self._slope = curve_of(settings.transfer, 1)
         self._g, self._engine, self._rng = g, engine, rng
-        edges = block_edges(settings.steps)
+        edges = block_edges(settings)
         self._times = {edges[(len(edges) - 1) * k // SNAPSHOTS] for k in range(SNAPSHOTS)}
         self._slopes: list[np.ndarray] = []
 

@@ -18,7 +18,7 @@ class StaticVariance:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._counts = np.diff(block_edges(settings.steps))
+        self._counts = np.diff(block_edges(settings))
         self._totals = np.zeros((self._counts.size, settings.n))
 
     def update(self, chunk: Chunk) -> None:

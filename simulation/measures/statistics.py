@@ -39,7 +39,10 @@ def combine_networks(values: np.ndarray, stderrs: np.ndarray) -> Estimate:
     """
     if len(values) == 1:
         return Estimate(np.asarray(values)[0], np.asarray(stderrs)[0])
-    return independent_mean(np.asarray(values, dtype=float))
+    # An exponent of -inf has no scatter.
+    with np.errstate(invalid="ignore"):
+        mean, stderr = independent_mean(np.asarray(values, dtype=float))
+    return Estimate(mean, np.where(mean == -np.inf, 0.0, stderr))
 
 
 def mean_and_residuals(totals: np.ndarray, counts: np.ndarray) -> tuple[float, np.ndarray]:
