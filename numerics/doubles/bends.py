@@ -73,7 +73,7 @@ def variance_error(states: States) -> Array:
 
 def regime_error(states: States) -> Array:
     """0 where the error cannot change a sign."""
-    distance = np.minimum(np.abs(states.curvature), np.abs(states.expansion))
+    distance = np.minimum(np.abs(states.stability), np.abs(states.expansion))
     return np.where(_of_covariance(states) > distance, rate_error(states), 0)
 
 

@@ -22,31 +22,43 @@ from drivennet.numerics.doubles.kernels.layout import FIRST_ABOVE, ORDER
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.solution import QUIET
-from drivennet.numerics.doubles.states import States, Tables, states_at
+from drivennet.numerics.doubles.states import States, Tables, states_at as white_states_at
 from drivennet.numerics.doubles.tables.curve import at_origin
+from drivennet.numerics.doubles.timed import search, states as timed
 
 _LARGEST_COUPLING = 1e6
 _SIGNIFICANT = 1e-12  # a condition that fails by less, relative to its terms, has no known sign
-# Sheets are costly, so with a static part the scan is lengthened only while it finds nothing.
+# Sheets are costly, so where it needs them the scan is lengthened only while it finds nothing.
 _SCAN_LENGTHS = (2.0**3, 2.0**6, 2.0**12, 2.0**18)
 
 
-def _scans(tables: Tables, sigma: float) -> Iterator[States]:
-    """The states at one input, on ever longer ranges of the variance."""
+def states_at(tables: Tables, c0: Array, sigma: Array) -> States:
+    return (timed.states_at if tables.timing else white_states_at)(tables, c0, sigma)
+
+
+def _scans(tables: Tables, sigma: float, *, unstable: bool = False) -> Iterator[States]:
+    """The states at one input, on ever longer ranges of the variance.
+
+    With a timing, those deep in chaos are left out, and if ``unstable`` those that contract.
+    """
     nodes = tables.moments.scan[0]
+    if tables.timing:
+        expands, calm = search.undecided(tables, sigma)
+        wanted = calm & expands if unstable else calm
+        nodes = nodes[np.convolve(wanted | (nodes <= sigma**2), np.ones(3), "same") > 0]
     nodes = np.append(sigma**2, nodes[nodes > sigma**2 * (1 + 1e-9)])
-    if nodes.size < 3:
+    if sigma**2 >= tables.moments.ceiling:
         return
     ends = [np.inf]
-    if not tables.odd:
+    if tables.timing or not tables.odd:
         at = tables.moments(nodes)
         # As q >= g^2 <phi>^2, the spectral radius stays below this over |<phi>|.
         bound = np.sqrt(nodes) * formulas().radius(1.0, at.slope, at.slope_variance)
         start = max(sigma**2, 8.0, nodes[np.argmax(bound >= np.abs(at.mean))])
         nodes = nodes[np.argmax(bound >= 0.03 * np.abs(at.mean)) :]
         ends = [start * length for length in _SCAN_LENGTHS]
-    for end in ends:
-        c0 = nodes[nodes <= end]
+    for size in np.unique(np.searchsorted(nodes, ends, "right")):
+        c0 = nodes[:size]
         yield states_at(tables, c0, np.full(c0.size, sigma))
 
 
@@ -70,7 +82,7 @@ def _chosen(
     """With ``fill``, NaN stands for no solution."""
     if fill and not found.size:
         return np.nan
-    where = f"at {where} for transfer={tables.transfer.text!r}"
+    where = f"at {where} for {tables}"
     if not found.size:
         raise NoSolutionError(
             f"there is no {what} {where} (couplings up to {_LARGEST_COUPLING:g} count); "
@@ -101,7 +113,7 @@ def _crossing(
     solved, brackets = np.maximum(sigma, QUIET), []
     for value in solved:
         found: Array = np.empty((0, 2))
-        for states in _scans(tables, value):
+        for states in _scans(tables, value, unstable=True):
             sizes = states.drive**2 + states.g**2 * level(states)
             if (found := _brackets(states.c0, condition(states), sizes)).size:
                 break
@@ -111,7 +123,9 @@ def _crossing(
         lambda c0, k: condition(states_at(tables, c0, solved[owner[k]])), lower, upper
     )
     states = states_at(tables, c0, solved[owner])
-    g = coupling(states.moments.slope, np.maximum(level(states), 1e-200))
+    g = states.g
+    if not tables.timing:
+        g = coupling(states.moments.slope, np.maximum(level(states), 1e-200))
     return np.array(
         [
             _chosen(
@@ -130,7 +144,7 @@ def critical_coupling(tables: Tables, sigma: Array, state: int | None, fill: boo
         state,
         fill,
         what,
-        lambda s: s.curvature,
+        lambda s: s.stability,
         lambda s: s.first_average,
         formulas().critical_coupling,
     )
@@ -153,6 +167,16 @@ def instability_coupling(
 
 
 def critical_noise(tables: Tables, g: Array, state: int | None, fill: bool = False) -> Array:
+    sigma, owner = (search.critical_noises if tables.timing else _critical_noises)(tables, g)
+    results = []
+    for k, value in enumerate(g):
+        found = np.append([0.0] * _silence_gives_way(tables, value), sigma[owner == k])
+        results.append(_chosen(found, "transition to chaos", f"g={value!s}", tables, state, fill))
+    return np.array(results)
+
+
+def _critical_noises(tables: Tables, g: Array) -> tuple[Array, np.ndarray]:
+    """Every input on the transition at these couplings, and the point that it belongs to."""
     f, nodes = formulas(), tables.moments.scan[0]
 
     def terms(c0: Array, coupling: Array) -> tuple[Array, Array]:
@@ -178,12 +202,7 @@ def critical_noise(tables: Tables, g: Array, state: int | None, fill: bool = Fal
     drive = f.critical_drive(states.g, states.levels.first, states.levels.second)
     if not tables.odd:
         bends.require_small(bends.critical_noise_error(states, drive), states)
-    sigma = np.sqrt(f.noise(drive, c0 * share))
-    results = []
-    for k, value in enumerate(g):
-        found = np.append([0.0] * _silence_gives_way(tables, value), sigma[owner == k])
-        results.append(_chosen(found, "transition to chaos", f"g={value!s}", tables, state, fill))
-    return np.array(results)
+    return np.sqrt(f.noise(drive, c0 * share)), owner
 
 
 def _silence_gives_way(tables: Tables, g: float) -> bool:
@@ -206,12 +225,8 @@ def optimal_coupling(tables: Tables, sigma: Array, state: int | None, fill: bool
 
 
 def _log_memory(states: States) -> Array:
-    f, rate = formulas(), states.rate
     with np.errstate(divide="ignore", invalid="ignore"):
-        plain = np.log(f.network_capacity(states.drive, rate, states.gain))
-        covariance, second, *_ = states.levels
-        near_one = f.log_network_capacity(states.drive, rate, states.g, second, covariance)
-    return np.where(states.g < _LARGEST_COUPLING, np.where(rate < 0.5, near_one, plain), -np.inf)
+        return np.where(states.g < _LARGEST_COUPLING, states.log_memory, -np.inf)
 
 
 def _peak(tables: Tables, sigma: float) -> Array:

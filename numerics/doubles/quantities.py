@@ -41,7 +41,7 @@ def spectral_radius(solution: Solution) -> Array:
     return solution(lambda s: formulas().radius(s.g, s.moments.slope, s.moments.slope_variance))
 
 
-def _capacity(solution: Solution, quantity: Callable[[States], Array]) -> Array:
+def capacity(solution: Solution, quantity: Callable[[States], Array]) -> Array:
     values = solution(quantity)
     if solution.states.tables.odd and solution.quiet.size:
         # At the onset without input the limit is 1, which a kink lets it near only logarithmically.
@@ -50,16 +50,16 @@ def _capacity(solution: Solution, quantity: Callable[[States], Array]) -> Array:
 
 
 def memory_capacity(solution: Solution) -> Array:
-    return _capacity(solution, lambda states: formulas().capacity(states.drive, states.rate))
+    return capacity(solution, lambda states: formulas().capacity(states.drive, states.rate))
 
 
 def network_memory_capacity(solution: Solution) -> Array:
-    return _capacity(solution, lambda s: formulas().network_capacity(s.drive, s.rate, s.gain))
+    return capacity(solution, lambda s: formulas().network_capacity(s.drive, s.rate, s.gain))
 
 
 def regime(solution: Solution) -> np.ndarray:
     # Continued to sigma = 0, both vanish on a boundary, which belongs to the calmer side.
-    chaotic = solution(lambda states: states.curvature, exact=False) < 0
+    chaotic = solution(lambda states: states.stability, exact=False) < 0
     expansive = solution(lambda states: states.expansion, exact=False) > 0
     return np.where(chaotic, "chaotic", np.where(expansive, "expansive", "contracting"))
 
@@ -113,12 +113,18 @@ def _bounded(lag: Array) -> Array:
     return np.clip(lag, 0, _LONGEST_LAG)
 
 
+def elapsed(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
+    """The part of an error in the rate that has built up at each state's longest lag.
+
+    The sheets are worst near c0, so all of it counts after a tenth of a decay time.
+    """
+    longest = np.zeros(solution.sigma.size)
+    np.maximum.at(longest, owner, _bounded(np.abs(lag)) * _rate(solution)[owner])
+    return 10 * longest.clip(0, 0.1)
+
+
 def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
-    # An error in the rate builds up with the lag. The sheets are worst near c0, so allow it a tenth
-    # of a decay time.
-    elapsed = np.zeros(solution.sigma.size)
-    np.maximum.at(elapsed, owner, _bounded(np.abs(lag)) * _rate(solution)[owner])
-    solution.require_resolved(bends.rate_error, 10 * elapsed.clip(0, 0.1))
+    solution.require_resolved(bends.rate_error, elapsed(lag, owner, solution))
     height = np.empty(lag.size)
     for chosen, _, _, fall in _along_orbits(lag, owner, solution):
         height[chosen] = np.exp(-fall)

@@ -13,6 +13,7 @@ def bracketed_root(
     lower: Array,
     upper: Array,
     absolute: float = 0.0,
+    relative: float = 4 * np.finfo(float).eps,
 ) -> Array:
     """The root of ``function(x, point)`` for each point, between ends that are known to hold one.
 
@@ -27,7 +28,7 @@ def bracketed_root(
         function,
         (lower, upper),
         args=(np.arange(lower.size),),
-        tolerances={"xatol": absolute + 1e-300},
+        tolerances={"xatol": absolute + 1e-300, "xrtol": relative},
     )
     if (found.status < -1).any():
         raise ConvergenceError("a root was not found in doubles; try digits=", 1e-15, np.inf)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels import layout, search
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import States, Tables, states_at
+from drivennet.numerics.doubles.timed import search as timed_search
+from drivennet.numerics.doubles.timed.states import TimedStates
 
 # Below this input every result is a power of sigma to the last digit, even at the double next to
 # g = 1. Continuing that power reaches sigma = 1e-300 without underflow, and sigma = 0 as a limit.
@@ -35,7 +38,8 @@ class StationaryState:
 class Solution:
     """The chosen state at each point, for any sigma down to 0.
 
-    If phi is not odd, the state itself rests on the sheets, and is refused if ``error`` is large.
+    If phi is not odd, or with a timing, the state itself rests on the sheets, and is refused if
+    ``error`` is large.
     """
 
     def __init__(
@@ -52,7 +56,8 @@ class Solution:
         if self.quiet.size:
             g, sigma = g[self.quiet], sigma[self.quiet]
             self.quieter = _choose(tables, g, np.full(g.size, _QUIETER), sigma, state)
-        if not tables.odd and tables.sheets.errors(self.states.c0).second_average.any():
+        on_sheets = tables.timing or not tables.odd
+        if on_sheets and tables.sheets.errors(self.states.c0).second_average.any():
             self._require_small(error, np.where(self.variance > 0, 1.0, 0.0))
 
     def require_resolved(self, error: bends.Error, weight: np.ndarray | None = None) -> None:
@@ -71,7 +76,7 @@ class Solution:
         states = self.states[points]
         bends.require_small(error(states) * weight[points], states, self.sigma[points])
 
-    def __call__(self, quantity: Callable[[States], Array], *, exact: bool = True) -> Array:
+    def __call__(self, quantity: Callable[[Any], Array], *, exact: bool = True) -> Array:
         """A quantity, continued below QUIET as the power of sigma that it has become.
 
         Without ``exact`` the power need not be clean, for a quantity that is negligible there.
@@ -124,7 +129,7 @@ def all_states(
     if not count[0] and not tables.moments.runs_away(g):
         raise ParameterError(
             f"at g={g}, sigma={sigma} the variance exceeds {tables.moments.ceiling:.3g}, the limit "
-            f"in doubles for transfer={tables.transfer.text!r}; lower g or sigma"
+            f"in doubles for {tables}; lower g or sigma"
         )
     solutions = (Solution(tables, *point, index, error) for index in range(count[0]))
     return tuple(StationaryState(float(s.variance[0]), float(s.static[0])) for s in solutions)
@@ -139,6 +144,8 @@ def stateless(tables: Tables, g: Array, sigma: Array) -> np.ndarray:
 
 
 def _search(tables: Tables, g: Array, sigma: Array, index: np.ndarray) -> tuple[np.ndarray, Array]:
+    if tables.timing:
+        return timed_search.solve_states(tables, g, sigma, index)
     moments = tables.moments
     count, found = np.empty(g.size, np.int64), np.empty((2, g.size))
     missing, rows = np.zeros(layout.OCTAVES, np.int64), np.empty((3, moments.scan.shape[1]))
@@ -166,6 +173,8 @@ def _choose(tables: Tables, g: Array, sigma: Array, asked: Array, state: int | N
     if state is not None and state < 0:
         index += count
         found = _search(tables, g, sigma, index)[1]
+    if tables.timing:
+        return TimedStates(tables, g, sigma, found[0], found[1])
     states = States(tables, g, sigma, found[0], found[1])
     return states if tables.odd else _with_accurate_share(states)
 
@@ -186,7 +195,7 @@ def _with_accurate_share(states: States) -> States:
 
 def _refusal(tables: Tables, g: float, sigma: float, state: int | None) -> Exception:
     states = all_states(tables, g, sigma, error=bends.variance_error)
-    where = f"at g={g}, sigma={sigma} for transfer={tables.transfer.text!r}"
+    where = f"at g={g}, sigma={sigma} for {tables}"
     if not states:
         return NoSolutionError(
             f"there is no stationary state {where}: the activity grows without bound "

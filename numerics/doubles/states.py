@@ -14,6 +14,7 @@ from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.tables.moments import Moments, MomentTable, tabulate
 from drivennet.numerics.doubles.tables.sheets import Sheets
+from drivennet.numerics.doubles.timed.timing import Timing
 
 _SHORT = 1e-3  # of a sheet's panel: over less, a change is taken from the derivative
 _LOCK = threading.Lock()
@@ -21,13 +22,17 @@ _LOCK = threading.Lock()
 
 @dataclass(frozen=True)
 class Tables:
-    """All that the engine knows of one transfer function."""
+    """All that the engine knows of one model. The paper's has no ``timing``."""
 
     transfer: Transfer
     odd: bool
     moments: MomentTable
     sheets: Sheets
     mirrored_sheets: Sheets
+    timing: Timing | None = None
+
+    def __str__(self) -> str:
+        return f"transfer={self.transfer.text!r}" + (f", {self.timing}" if self.timing else "")
 
 
 @lru_cache(maxsize=16)
@@ -64,7 +69,7 @@ class States:
 
     def __getitem__(self, points: np.ndarray) -> "States":
         fields = self.g, self.sigma, self.c0, self.share
-        return States(self.tables, *(field[points] for field in fields))
+        return type(self)(self.tables, *(field[points] for field in fields))
 
     @cached_property
     def moments(self) -> Moments:
@@ -165,10 +170,23 @@ class States:
         """c''(0+)/(c0 - q), which is negative in the chaotic regime."""
         return formulas().curvature(self.drive, self.g, self.levels.first, self.levels.second)
 
+    @property
+    def stability(self) -> Array:
+        """Negative in the chaotic regime, and smooth across the transition."""
+        return self.curvature
+
     @cached_property
     def expansion(self) -> Array:
         """rho^2 - 1."""
         return formulas().expansion(self.drive, self.g, self.levels.variance, self.levels.second)
+
+    @property
+    def log_memory(self) -> Array:
+        """Of the network memory capacity. It keeps its digits where that is close to 1."""
+        f, (covariance, second, *_) = formulas(), self.levels
+        near_one = f.log_network_capacity(self.drive, self.rate, self.g, second, covariance)
+        plain = np.log(f.network_capacity(self.drive, self.rate, self.gain))
+        return np.where(self.rate < 0.5, near_one, plain)
 
 
 def states_at(tables: Tables, c0: Array, sigma: Array) -> States:

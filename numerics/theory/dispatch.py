@@ -14,7 +14,8 @@ from drivennet.numerics.doubles.bends import rate_error
 from drivennet.numerics.doubles.quantities import STATE_ERRORS
 from drivennet.numerics.doubles.solution import Solution, StationaryState, all_states, stateless
 from drivennet.numerics.doubles.states import Tables, tables_of
-from drivennet.numerics.theory import arguments
+from drivennet.numerics.doubles.timed.quantities import INSTEAD_OF
+from drivennet.numerics.theory import arguments, timing
 
 Solver = Callable[..., Any]
 Definition = Callable[[bool], Solver]
@@ -60,6 +61,16 @@ def evaluate(
     return result.rename(definition.__name__) if isinstance(result, xarray.DataArray) else result
 
 
+def _read(function: str, digits: int | None, given: dict[str, Numbers]) -> dict[str, np.ndarray]:
+    read = arguments.doubles if digits is None else arguments.exact
+    return {
+        key: timing.read(function, digits, key, value)
+        if key in timing.KEYWORDS
+        else read(key, value)
+        for key, value in given.items()
+    }
+
+
 def _on_arrays(
     definition: Definition,
     given: dict[str, Numbers],
@@ -68,12 +79,11 @@ def _on_arrays(
     state: int | None,
     fill: bool,
 ) -> Any:
-    read = arguments.doubles if digits is None else arguments.exact
-    arrays = {key: read(key, value) for key, value in given.items()}
+    arrays = _read(definition.__name__, digits, given)
     shape = arguments.common_shape(arrays)
     if shape:
         arguments.require_same_index(given)
-    spread = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays.values()]
+    spread = {k: a if a.shape == shape else np.broadcast_to(a, shape) for k, a in arrays.items()}
     solver, is_text = definition(digits is not None), definition.__name__ == "regime"
     result = np.empty(shape, "<U11" if is_text else float if digits is None else object)
     try:
@@ -81,13 +91,16 @@ def _on_arrays(
             # Results that are too small for a double are 0, whatever the caller's error settings.
             with np.errstate(under="ignore"):
                 for start in range(0, result.size, _BATCH):
-                    batch = [array.flat[start : start + _BATCH].astype(float) for array in spread]
-                    result.reshape(-1)[start : start + _BATCH] = _in_doubles(
-                        solver, batch, tables_of(transfer), state, fill, result.dtype
-                    )
+                    part = slice(start, start + _BATCH)
+                    batch = {key: array.flat[part].astype(float) for key, array in spread.items()}
+                    for tables, points in timing.models(tables_of(transfer), batch):
+                        values = [array[points] for array in batch.values()]
+                        result.reshape(-1)[part][points] = _in_doubles(
+                            solver, values, tables, state, fill, result.dtype
+                        )
         else:
             for index in np.ndindex(shape):
-                point = (array[index] for array in spread)
+                point = (a[index] for key, a in spread.items() if key not in timing.KEYWORDS)
                 try:
                     result[index] = solver(*point, transfer=transfer, digits=digits, state=state)
                 except NoSolutionError:
@@ -123,6 +136,7 @@ def _in_doubles(
 def _at_states(solver: Solver, batch: list[np.ndarray], tables: Tables, state: int | None) -> Any:
     *where, g, sigma = batch
     error = STATE_ERRORS.get(solver, rate_error)
+    solver = INSTEAD_OF.get(solver, solver) if tables.timing else solver
     if not where:
         return solver(Solution(tables, g, sigma, state, error))
     points, owner = np.unique(g + 1j * sigma, return_inverse=True)
@@ -135,15 +149,14 @@ def list_states(
 ) -> tuple[StationaryState, ...]:
     """Every stationary state at one point."""
     transfer, digits = as_transfer(transfer), arguments.whole_number("digits", digits, least=1)
-    read = arguments.doubles if digits is None else arguments.exact
-    point = []
-    for name, value in given.items():
-        array = read(name, value)
+    arrays = _read("stationary_states", digits, given)
+    for name, array in arrays.items():
         if array.ndim:
             raise ParameterError(f"{name} has the shape {array.shape}; give a single number")
-        point.append(array.item())
+    point = arrays["g"].item(), arrays["sigma"].item()
     if digits is None:
+        ((tables, _),) = timing.models(tables_of(transfer), arrays)
         with np.errstate(under="ignore"):
-            return all_states(tables_of(transfer), *map(float, point))
+            return all_states(tables, *map(float, point))
     found = precise.quantities.stationary_states(*point, transfer=transfer, digits=digits)
     return tuple(StationaryState(state.variance, state.static_variance) for state in found)

@@ -9,6 +9,7 @@ from drivennet.derivations.model.transfer import TransferLike
 from drivennet.numerics import precise
 from drivennet.numerics.doubles import quantities as doubles
 from drivennet.numerics.doubles.solution import StationaryState
+from drivennet.numerics.theory import timing
 from drivennet.numerics.theory.dispatch import Numbers, Solver, list_states
 from drivennet.numerics.theory.shapes import documented, of_state
 
@@ -125,7 +126,13 @@ def network_memory_capacity(digits: bool) -> Solver:
 
 @overload
 def stationary_states(
-    g: Numbers, sigma: Numbers, *, transfer: TransferLike = ..., digits: None = ...
+    g: Numbers,
+    sigma: Numbers,
+    *,
+    transfer: TransferLike = ...,
+    digits: None = ...,
+    leak: Numbers = ...,
+    correlation_time: Numbers = ...,
 ) -> tuple[StationaryState, ...]: ...
 @overload
 def stationary_states(
@@ -133,7 +140,13 @@ def stationary_states(
 ) -> tuple["PreciseState", ...]: ...
 @documented
 def stationary_states(
-    g: Numbers, sigma: Numbers, *, transfer: TransferLike = "tanh", digits: int | None = None
+    g: Numbers,
+    sigma: Numbers,
+    *,
+    transfer: TransferLike = "tanh",
+    digits: int | None = None,
+    leak: Numbers = None,
+    correlation_time: Numbers = 0,
 ) -> tuple[Any, ...]:
     """Every stationary state at one point (the step ``general_variance_condition``).
 
@@ -152,4 +165,4 @@ def stationary_states(
     >>> len(dn.stationary_states(0.75, 0.1, transfer="tanh(x) + 2*tanh(x)**3"))
     3
     """
-    return list_states(transfer, digits, g=g, sigma=sigma)
+    return list_states(transfer, digits, g=g, sigma=sigma, **timing.given(leak, correlation_time))

@@ -10,6 +10,7 @@ from functools import update_wrapper
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from drivennet.derivations.model.transfer import TransferLike
+from drivennet.numerics.theory import timing
 from drivennet.numerics.theory.dispatch import Definition, Numbers, evaluate
 
 if TYPE_CHECKING:
@@ -33,12 +34,22 @@ _DESCRIPTIONS = {
     "gives: ``NoSolutionError``, or NaN (from ``regime``, the\n    text ``'nan'``). NaN means that "
     "there is no solution: several solutions, a ``state``\n    beyond those that exist, and a "
     "result that misses its accuracy raise either way.",
+    "leak": "leak : array_like, optional\n    A number in (0, 1] makes the network a map, whose "
+    "step lasts ``leak``. Lags are then\n    whole multiples of it, and rates stay per unit time.",
+    "correlation_time": "correlation_time : array_like, default 0\n    A positive time makes each "
+    "unit's input an Ornstein-Uhlenbeck process. ``sigma`` stays\n    the standard deviation of an "
+    "uncoupled unit.",
 }
 
 
 def documented(function: Function) -> Function:
     """Put the parameters, which all the functions share, into a docstring."""
-    listing = "\n".join(_DESCRIPTIONS[name] for name in inspect.signature(function).parameters)
+    listing = "\n".join(
+        f"{name}\n    Not covered: any but the default raises ``ParameterError``."
+        if name in timing.KEYWORDS and not timing.covers(function.__name__, name)
+        else _DESCRIPTIONS[name]
+        for name in inspect.signature(function).parameters
+    )
     section = f"Parameters\n----------\n{listing}\n\nReturns\n---"
     function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("Returns\n---", section, 1)
     return function
@@ -57,8 +68,10 @@ def of_state(definition: Definition) -> "signatures.NumberOfState":
         g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
         unsolved: Literal["raise", "nan"] = "raise",
+        leak: Numbers = None, correlation_time: Numbers = 0,
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, unsolved, g=g, sigma=sigma)
+        timed = timing.given(leak, correlation_time)
+        return evaluate(definition, transfer, digits, state, unsolved, g=g, sigma=sigma, **timed)
 
     return _published(function, definition)
 
@@ -74,8 +87,12 @@ def of_lag(definition: Definition) -> "signatures.OfLag":
         lag: Numbers, g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
         unsolved: Literal["raise", "nan"] = "raise",
+        leak: Numbers = None, correlation_time: Numbers = 0,
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, unsolved, lag=lag, g=g, sigma=sigma)
+        timed = timing.given(leak, correlation_time)
+        return evaluate(
+            definition, transfer, digits, state, unsolved, lag=lag, g=g, sigma=sigma, **timed
+        )
 
     return _published(function, definition)
 
@@ -87,8 +104,12 @@ def of_covariance(definition: Definition) -> "signatures.OfCovariance":
         c: Numbers, g: Numbers, sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
         unsolved: Literal["raise", "nan"] = "raise",
+        leak: Numbers = None, correlation_time: Numbers = 0,
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, unsolved, c=c, g=g, sigma=sigma)
+        timed = timing.given(leak, correlation_time)
+        return evaluate(
+            definition, transfer, digits, state, unsolved, c=c, g=g, sigma=sigma, **timed
+        )
 
     return _published(function, definition)
 
@@ -100,8 +121,10 @@ def of_input(definition: Definition) -> "signatures.OfInput":
         sigma: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
         unsolved: Literal["raise", "nan"] = "raise",
+        leak: Numbers = None, correlation_time: Numbers = 0,
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, unsolved, sigma=sigma)
+        timed = timing.given(leak, correlation_time)
+        return evaluate(definition, transfer, digits, state, unsolved, sigma=sigma, **timed)
 
     return _published(function, definition)
 
@@ -113,7 +136,9 @@ def of_coupling(definition: Definition) -> "signatures.OfCoupling":
         g: Numbers, *,
         transfer: TransferLike = "tanh", digits: int | None = None, state: int | None = None,
         unsolved: Literal["raise", "nan"] = "raise",
+        leak: Numbers = None, correlation_time: Numbers = 0,
     ) -> Any:  # fmt: skip
-        return evaluate(definition, transfer, digits, state, unsolved, g=g)
+        timed = timing.given(leak, correlation_time)
+        return evaluate(definition, transfer, digits, state, unsolved, g=g, **timed)
 
     return _published(function, definition)

@@ -49,6 +49,8 @@ ExactArray = TypeVar("ExactArray", covariant=True)
 class Options(TypedDict, total=False):
     transfer: TransferLike
     state: int | None
+    leak: Any
+    correlation_time: Any
     unsolved: Literal["raise", "nan"]
 
 

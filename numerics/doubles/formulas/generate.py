@@ -6,8 +6,9 @@ import sympy as sp
 from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
-from drivennet.derivations.chapters.evaluation import averages, lags
+from drivennet.derivations.chapters.evaluation import averages, lags, timed
 from drivennet.derivations.chapters.evaluation.averages import A1, A2, B1, B2, D
+from drivennet.derivations.language import notation
 from drivennet.derivations.language.algebra import equation, residual, solved_for
 from drivennet.derivations.language.notation import E0, a, c, c0, c_of, g, q, sigma, tau, tau_inf
 from drivennet.derivations.ledger import statement
@@ -15,11 +16,13 @@ from drivennet.derivations.ledger import statement
 _HEADER = """import numpy
 from numba.extending import register_jitable
 
-from drivennet.numerics.doubles.formulas.special import scaled_bessel, scaled_bessel_excess
+from drivennet.numerics.doubles.formulas.special import *
 
 jitable = register_jitable(error_model="numpy", _nrt=False)
 """
-_SPECIAL = {"S": "scaled_bessel", "S_net": "scaled_bessel_excess"}
+_SPECIAL = {
+    "S": "scaled_bessel", "S_net": "scaled_bessel_excess", "P": "paths", "P_net": "network_paths"
+}  # fmt: skip
 _depth, _square, _dynamic, _inverse = sp.symbols("depth square dynamic inverse", positive=True)
 _excess = sp.Symbol("excess", real=True)
 
@@ -33,6 +36,7 @@ _PARAMETERS = {
     "second_below": B2(c), "height": lags.y, "depth": _depth, "speedup": lags.nu,
     "binding": lags.k, "lift": lags.ell(tau), "well": lags.w(tau), "response": lags.beta(0),
     "square": _square, "dynamic": _dynamic, "inverse": _inverse, "excess": _excess,
+    "leak": notation.ell, "time": notation.tau_s, "steps": notation.k, "decay": timed.lambda_0,
 }  # fmt: skip
 
 
@@ -111,21 +115,64 @@ def _formulas() -> Iterator[tuple[str, str, sp.Expr]]:
     total, network, logarithm = statement("stable_capacities")
     yield "capacity", "drive rate", total.rhs
     yield "network_capacity", "drive rate gain", network.rhs
-    in_small_terms = logarithm.rhs.replace(sp.log, lambda argument: log1p(argument - 1))
-    yield "log_network_capacity", "drive rate g second covariance", in_small_terms
+    yield "log_network_capacity", "drive rate g second covariance", _in_small_terms(logarithm.rhs)
     *_, curve, network_curve = statement("stable_memory_curves")
     yield "memory", "lag drive rate gain", curve.rhs
     yield "network_memory", "lag drive rate gain", network_curve.rhs
 
 
+def _timed_formulas() -> Iterator[tuple[str, str, sp.Expr]]:
+    """The same for maps and correlated input. Those of a map hold at zero leak too, if finite."""
+    leak, lag = notation.ell, notation.k
+    yield "inertia", "leak", -statement("height_equation")[2].lhs.diff(timed.y(lag + 1)) * leak**2
+    white, stepped, flowing = statement("input_loads")
+    yield "white_load", "leak", white.rhs
+    yield "map_load", "leak time", stepped.rhs
+    yield "flow_load", "time", flowing.rhs
+
+    tangent = statement("tangent_equation").subs(timed.binding, lags.k)
+    _, growth, wave, load, exponent = tangent
+    inertia = wave.rhs.diff(notation.psi(lag + 1)) * leak**2
+    yield "tangent_inertia", "leak gain binding", inertia.subs(*growth.args)
+    yield "tail_load", "leak gain binding", load.rhs.subs(*growth.args)
+    far = statement("map_exponent")[1].rhs.subs(*growth.args)
+    yield "map_exponent", "leak gain binding", far
+    yield "small_map_exponent", "leak gain binding rate", _in_small_terms(exponent.rhs)
+
+    decay, total, network = statement("stable_map_capacities")
+    yield "map_decay_time", "leak rate", decay.rhs
+    yield "map_capacity", "leak drive rate", total.rhs
+    yield "map_network_capacity", "leak drive rate gain", network.rhs
+    _, chance, _, _, *curves = statement("stable_map_memory_curves")
+    for name, curve in zip(("map_memory", "map_network_memory"), curves, strict=True):
+        yield name, "steps leak drive gain decay", curve.rhs.subs(*chance.args)
+
+    # Gaps relative to c0, as above. A negative margin must give a negative gap, and not NaN.
+    margin = averages.eta
+    names = "timed_input_gap", "amplified_gap", "static_gap"
+    bounds = zip(names, statement("timed_state_bounds"), (c0, c0, c0 / margin), strict=True)
+    for name, bound, unit in bounds:
+        gap = sp.expand((bound.gts - bound.lts) / unit).replace(
+            sp.Max, lambda _, x: (x + abs(x)) / 2
+        )
+        gap = gap.xreplace({sp.sqrt(margin): sp.sqrt(abs(margin))})
+        yield name, "c0 g noise margin mean first_of_all variance", gap
+
+
+def _in_small_terms(expression: sp.Expr) -> sp.Expr:
+    return expression.replace(sp.log, lambda argument: log1p(argument - 1))
+
+
 def formula_source() -> str:
     """The source of a module with one function for each formula."""
     printer = NumPyPrinter({"user_functions": _SPECIAL})
-    parts = [_HEADER]
-    for name, parameters, expression in _formulas():
+    kept = statement("map_equation")[1].rhs.subs(notation.ell, sp.Symbol("leak"))
+    parts, kept = [_HEADER], sp.Symbol(f"({printer.doprint(kept)})")
+    for name, parameters, expression in (*_formulas(), *_timed_formulas()):
         plain = {_PARAMETERS[word]: sp.Symbol(word) for word in parameters.split()}
-        body = expression.xreplace(plain)
-        if unknown := body.free_symbols - set(plain.values()):
+        # Unexpanded, 1 - leak is exact where it matters, near a leak of 1.
+        body = expression.xreplace(plain | {notation.b: kept})
+        if unknown := body.free_symbols - {*plain.values(), kept}:
             raise RuntimeError(f"the formula {name} = {expression} also depends on {unknown}")
         signature = ", ".join(parameters.split())
         parts.append(f"\n@jitable\ndef {name}({signature}):\n    return {printer.doprint(body)}\n")

@@ -9,3 +9,8 @@ SCAN_DENSITY = 4  # variances per octave at which states are looked for
 COVARIANCE, FIRST_ABOVE, SECOND_ABOVE, FIRST_BELOW, SECOND_BELOW = range(5)
 CHANNELS = 5
 UNBUILT = -1  # the count of states at a point whose sheets are still to be built
+
+# The mesh of lags, for maps and correlated input.
+DEGREE = 16  # of the polynomial on a panel
+LEVELS = 28  # a panel of more than DEGREE * 2**(LEVELS - 2) steps is continuous to rounding
+MOST_PANELS = 1024

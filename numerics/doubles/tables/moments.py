@@ -58,6 +58,11 @@ class MomentTable:
         return float(self.scan[0, -2])
 
     @cached_property
+    def at_nodes(self) -> Moments:
+        """The means at the variances of the scan."""
+        return self(self.scan[0])
+
+    @cached_property
     def _growth(self) -> float:
         """The factor by which <phi^2>/c0 grows over the last octave."""
         ratios = self.scan[-1] * self.scan[1]
