@@ -10,7 +10,13 @@ from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.kernels import fall
-from drivennet.numerics.doubles.kernels.layout import DEGREE, FIRST_BELOW, MOST_PANELS, ORDER
+from drivennet.numerics.doubles.kernels.layout import (
+    COVARIANCE,
+    DEGREE,
+    FIRST_BELOW,
+    MOST_PANELS,
+    ORDER,
+)
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import States, Tables
@@ -86,9 +92,14 @@ class TimedStates(States):
         return _Workspace().solve(self, thorough=True)
 
     @cached_property
+    def rim(self) -> Array:
+        """D(q) from the share alone. ``covariance`` refines a small one, which takes the fall."""
+        return 0 * self.c0 if self.tables.odd else self._at_static_part(COVARIANCE)
+
+    @cached_property
     def slopes(self) -> Array:
         """f_phi'(q, c0), the squared gain at unit coupling."""
-        return formulas().gain(1.0, self.moments.slope, self.covariance) ** 2
+        return formulas().gain(1.0, self.moments.slope, self.rim) ** 2
 
     @cached_property
     def rate(self) -> Array:
@@ -97,7 +108,7 @@ class TimedStates(States):
 
     @cached_property
     def balanced_margin(self) -> Array:
-        return self.fall.squared_rate + self.g**2 * self.covariance
+        return self.fall.squared_rate + self.g**2 * self.rim
 
     @cached_property
     def stability(self) -> Array:
@@ -120,9 +131,7 @@ class TimedStates(States):
     def excess_over(self, g: Array) -> Array:
         """By how much the square of these states' coupling exceeds g^2."""
         margin = formulas().margin(g, self.moments.base, self.moments.shift)
-        by_margins = (margin - g**2 * self.covariance - self.fall.squared_rate) / (
-            self.slopes + 1e-300
-        )
+        by_margins = (margin - g**2 * self.rim - self.fall.squared_rate) / (self.slopes + 1e-300)
         return np.where(self.fall.squared_rate < 0.5, by_margins, self.g**2 - g**2)
 
     def height(self, lag: Array) -> Array:
