@@ -1,9 +1,11 @@
 """The ledger's statements, for users' own analyses."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import sympy as sp
 
+from drivennet._substitution import substituted, without_assumptions
 from drivennet.derivations import ledger
 from drivennet.derivations.language import notation
 from drivennet.derivations.model.errors import ParameterError
@@ -32,7 +34,9 @@ def formulas() -> list[str]:
     return [step.id for step in ledger.steps()]
 
 
-def formula(id: str, *, transfer: TransferLike = "tanh") -> sp.Basic:
+def formula(
+    id: str, *, transfer: TransferLike = "tanh", plain: bool = False, **values: Any
+) -> sp.Basic:
     """The derived statement of a step, ready for ``subs``, ``diff``, ``latex`` and ``lambdify``.
 
     Parameters
@@ -45,6 +49,12 @@ def formula(id: str, *, transfer: TransferLike = "tanh") -> sp.Basic:
         ``PairMean(m, n, c, c0)`` that of a product at covariance c. Order -1 is the primitive.
         ``lambdify`` takes them in doubles, or for the module ``"mpmath"`` by ``mpmath.quad``, at
         the precision that mpmath has when the function is called.
+    plain
+        Use symbols without assumptions, so that their names will do: ``.diff("g")``. Otherwise they
+        are those of ``symbols``, and SymPy takes ``"g"`` for another symbol.
+    **values
+        Numbers or SymPy expressions to put in, as in ``g=2``. A name that the statement lacks is
+        refused. Text must spell a number, such as ``"3/2"``, and is never evaluated.
 
     Returns
     -------
@@ -53,8 +63,10 @@ def formula(id: str, *, transfer: TransferLike = "tanh") -> sp.Basic:
     Examples
     --------
     >>> import drivennet as dn
-    >>> dn.formula("potential").rhs.diff(dn.symbols.c)
+    >>> dn.formula("potential", plain=True).rhs.diff("c")
     -c + g**2*PairMean(0, 0, c, c_0)
+    >>> dn.formula("decay_time", g=2)
+    Eq(tau_inf, 1/sqrt(1 - 4*Mean(1, c_0)**2))
     """
     step, function = ledger.step(id), as_transfer(transfer)
     if not covers(step.scope, function):
@@ -66,4 +78,7 @@ def formula(id: str, *, transfer: TransferLike = "tanh") -> sp.Basic:
         raise ParameterError(
             f"{id!r} holds for {concern}, not transfer={function.text!r}; {remedy}"
         )
-    return with_numerical_means(ledger.statement(id), function)
+    statement = ledger.statement(id)
+    if values:
+        statement = substituted(id, statement, values, vars(symbols))
+    return with_numerical_means(without_assumptions(statement) if plain else statement, function)

@@ -1,10 +1,17 @@
 """The public ``sweep``."""
 
+import os
+import warnings
+from functools import partial
+from pathlib import Path
+
 import xarray as xr
 
 from drivennet._comparison import with_theory
 from drivennet.simulation.options import takes
 from drivennet.simulation.sweep.run import Sweep, run_sweep
+
+_NETCDF_ENDINGS = ("nc", "netcdf", "cdf", "hdf", "h5", "hdf5", "nc4")
 
 
 @takes(Sweep)
@@ -34,7 +41,9 @@ def sweep(given: Sweep) -> xr.Dataset:
     xarray.Dataset
         For each measure ``<name>``, ``<name>_stderr``, ``<name>_theory`` and each network's
         ``<name>_by_network``. A value is NaN only where ``simulation_note`` or ``theory_note``
-        says why: the state diverged, or the theory has no single answer.
+        says why: the state diverged, or the theory has no single answer. With ``weights``, the
+        theory is taken at ``theory_coupling``, which is g times the matrix's own coupling, or is
+        NaN if it does not describe such a matrix; ``theory_note`` says which.
 
     Raises
     ------
@@ -49,4 +58,22 @@ def sweep(given: Sweep) -> xr.Dataset:
     >>> float(grid.variance_theory.sel(g=0))
     0.25
     """
-    return run_sweep(given, complete=with_theory)
+    _warn_of_ending(given.out)
+    complete = partial(with_theory, weights=given.weights)
+    dataset = run_sweep(given, complete=complete)
+    # Version 0.1.0 stored the theory at g, whatever the weights.
+    is_outdated = given.weights is not None and "theory_coupling" not in dataset
+    return complete(dataset) if is_outdated else dataset
+
+
+def _warn_of_ending(out: object) -> None:
+    if not isinstance(out, str | os.PathLike):
+        return
+    path = Path(os.fsdecode(out))
+    ending = path.suffix[1:].lower()
+    if ending[:1].isalpha() and ending not in _NETCDF_ENDINGS:
+        warnings.warn(
+            f"out={str(path)!r} is written as NetCDF, whatever its ending; name it "
+            f"{path.with_suffix('.nc').name!r}. For a table, use xarray's .to_dataframe().to_csv()",
+            stacklevel=4,
+        )

@@ -3,11 +3,13 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from drivennet import __version__
+from drivennet.cli._wording import flags_of, with_flags
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 
 _COMMANDS = {
@@ -35,9 +37,18 @@ def _dispatch(words: Sequence[str]) -> int:
         if words and words[0] == name:
             module = import_module(f"{__name__}.{name}")
             module.configure(command)
-            command.set_defaults(run=module.run)
+            command.set_defaults(run=module.run, flags=flags_of(command))
     arguments = parser.parse_args(_attach_formula(words))
-    return int(arguments.run(arguments))
+
+    def show(warning: Warning | str, *_: object) -> None:
+        print("drivennet: warning:", with_flags(str(warning), arguments.flags), file=sys.stderr)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show  # type: ignore[assignment]
+            return int(arguments.run(arguments))
+    except DrivennetError as error:
+        raise DrivennetError(with_flags(str(error), arguments.flags)) from error
 
 
 def _attach_formula(words: Sequence[str]) -> list[str]:

@@ -4,12 +4,14 @@ import argparse
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from decimal import Decimal, InvalidOperation
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from drivennet.cli._wording import with_flags
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.options import Run
 
@@ -53,6 +55,10 @@ def grid_of(option: str, words: Sequence[str]) -> float | list[float]:
         )
     items = re.split(r"\s*,\s*|\s+", text.removesuffix(","))
     values = [value for item in items for value in _values_of(option, item)]
+    if re.search(r"(?<![\d.])(?<!\d,)\d+,\d+(?![\d.]|,\d)", text):
+        _say_how_read(
+            f"{option} {text}", values, "a comma separates values; for a decimal, use a point"
+        )
     return values[0] if len(values) == 1 and not re.search("[,:]", text) else values
 
 
@@ -72,10 +78,22 @@ def _values_of(option: str, item: str) -> list[float]:
             f"from 2 to {_MOST_VALUES}, and not a step"
         )
     # In decimals, so that 1:2:11 holds the same 1.7 that one types to select it.
-    return [float(start + (stop - start) * k / (count - 1)) for k in range(int(count))]
+    values = [float(start + (stop - start) * k / (count - 1)) for k in range(int(count))]
+    # MATLAB and Julia would take the middle number as a step.
+    if stop <= start or stop < 1 or (count >= start + 2 * stop and not (count - start) % stop):
+        _say_how_read(f"{option} {item}", values, "the form is START:STOP:COUNT, with no step")
+    return values
 
 
-def points_of(dataset: "xr.Dataset") -> list[dict[str, Any]]:
+def _say_how_read(given: str, values: Sequence[float], rule: str) -> None:
+    shown = [f"{value:g}" for value in values]
+    listing = ", ".join(shown if len(shown) <= 6 else [*shown[:3], "...", shown[-1]])
+    print(
+        f"drivennet: {given} is read as {len(values)} values: {listing} ({rule})", file=sys.stderr
+    )
+
+
+def points_of(dataset: "xr.Dataset", flags: Mapping[str, str]) -> list[dict[str, Any]]:
     """One plain record for each (g, sigma), with None for a missing value."""
     grid = dataset["theory_note"].dims
     names = [name + end for name in dataset.attrs["measure"].split() for end in _COLUMNS.values()]
@@ -87,7 +105,8 @@ def points_of(dataset: "xr.Dataset") -> list[dict[str, Any]]:
         point: dict[str, Any] = {"g": g, "sigma": sigma}
         for name in dataset.attrs["measure"].split():
             point[name] = {key: _plain(arrays[name + end][index]) for key, end in _COLUMNS.items()}
-        points.append(point | {note: str(arrays[note][index]) or None for note in _NOTES})
+        notes = {note: with_flags(str(arrays[note][index]), flags) or None for note in _NOTES}
+        points.append(point | notes)
     return points
 
 
@@ -98,10 +117,10 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def report(dataset: "xr.Dataset", as_json: bool, **extra: str) -> str:
-    points = points_of(dataset)
+def report(dataset: "xr.Dataset", arguments: argparse.Namespace, **extra: str) -> str:
+    points = points_of(dataset, arguments.flags)
     lags = dataset["lag"].values.tolist() if "lag" in dataset.coords else None
-    if not as_json:
+    if not arguments.json:
         return "\n".join(_table(dataset.attrs, points, lags))
     skipped = ("format", "finished", "lags")
     parameters = {key: _plain(value) for key, value in dataset.attrs.items() if key not in skipped}

@@ -18,5 +18,5 @@ def run(arguments: argparse.Namespace) -> int:
     notes = dataset["simulation_note"].values.ravel().tolist()
     if all(notes):
         raise DrivennetError(notes[0])
-    print(_runs.report(dataset, arguments.json))
+    print(_runs.report(dataset, arguments))
     return 0

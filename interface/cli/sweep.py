@@ -28,5 +28,5 @@ def run(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print("drivennet: interrupted; the same command resumes the sweep", file=sys.stderr)
         return 130
-    print(_runs.report(dataset, arguments.json, out=arguments.out))
+    print(_runs.report(dataset, arguments, out=arguments.out))
     return 0

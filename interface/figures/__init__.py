@@ -1,11 +1,12 @@
 """The paper's five figures, and their panels.
 
-A panel function draws on the axes that it is given and returns them. A curve is left blank where
-the theory has no single answer for the chosen ``transfer``. Error bars are ±2 standard errors.
+A panel function draws on the axes that it is given and returns them. If ``ax`` is left out, it
+makes a figure of its own, which is ``ax.figure``. A curve is left blank where the theory has no
+single answer for the chosen ``transfer``. Panels take ``leak`` and ``correlation_time`` where the
+theory does. Error bars are ±2 standard errors.
 
->>> from matplotlib.figure import Figure
 >>> from drivennet import figures
->>> ax = figures.decay_time(Figure().subplots(), sigmas=[0.25, 0.5], transfer="erf")
+>>> ax = figures.decay_time(sigmas=[0.25, 0.5], transfer="erf")
 >>> ax.get_xlabel()
 'coupling $g$'
 """

@@ -1,5 +1,6 @@
 """What the panels share: colours, labels, error bars, and theory curves with gaps."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
 from typing import Any
@@ -17,6 +18,9 @@ from drivennet.derivations.model.errors import (
 )
 from drivennet.derivations.model.transfer import TransferLike
 from drivennet.numerics import theory
+from drivennet.numerics.theory import timing
+
+Model = dict[str, Any]  # the keywords that every theory function of a panel gets
 
 # The palette of Okabe and Ito, whose colours stay apart for colour-blind readers.
 BLACK, SKY, GREEN, BLUE, PURPLE = "#000000", "#56B4E9", "#009E73", "#0072B2", "#CC79A7"
@@ -28,43 +32,65 @@ GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "zorder": 0.5}
 COUPLING, AMPLITUDE, LAG = "coupling $g$", r"input amplitude $\sigma$", r"lag $\tau$"
 
 
+def model_of(
+    transfer: TransferLike, leak: float | None = None, correlation_time: float = 0
+) -> Model:
+    model: Model = {"transfer": transfer}
+    for keyword, value in timing.given(leak, correlation_time).items():
+        number = timing.read("variance", None, keyword, value)
+        if number.ndim:
+            raise ParameterError(f"{keyword} must be one number; draw a panel for each value")
+        if number:
+            model[keyword] = float(number)
+    return model
+
+
+def curve_over_lags(lag_max: float, model: Model) -> tuple[NDArray, dict[str, Any]]:
+    """The lags of a curve, and its style. A map has only whole steps, and a few get dots."""
+    lags = np.linspace(0, lag_max, 300)
+    if "leak" not in model:
+        return lags, {}
+    lags = np.unique(np.floor(lags / model["leak"] + 1e-9)) * model["leak"]
+    return lags, {"marker": "."} if lags.size <= 50 else {}
+
+
 def where_defined(
     function: Callable[..., Any],
     *arguments: ArrayLike,
-    transfer: TransferLike,
+    model: Model,
     instead: Callable[[Exception], float] = lambda error: np.nan,
 ) -> NDArray[np.float64]:
     """A theory function's values, with NaN, which is not drawn, where it has no single answer."""
     arrays = np.broadcast_arrays(*map(np.asarray, arguments))
     try:
-        return np.asarray(function(*arguments, transfer=transfer), dtype=float)
+        return np.asarray(function(*arguments, **model), dtype=float)
     except (NoSolutionError, MultipleSolutionsError, ConvergenceError) as error:
         if arrays[0].size == 1:
             return np.full(arrays[0].shape, instead(error))
     # A search that fails is slow, so a short array goes point by point at once.
     count = arrays[0].size if arrays[0].size <= 64 else 8
     parts = zip(*(np.array_split(array.ravel(), count) for array in arrays), strict=True)
-    values = [where_defined(function, *part, transfer=transfer, instead=instead) for part in parts]
+    values = [where_defined(function, *part, model=model, instead=instead) for part in parts]
     return np.concatenate(values).reshape(arrays[0].shape)
 
 
-def boundaries(sigma: ArrayLike, transfer: TransferLike) -> tuple[NDArray, NDArray]:
+def boundaries(sigma: ArrayLike, model: Model) -> tuple[NDArray, NDArray]:
     """The couplings at which local instability and chaos set in."""
     return (
-        where_defined(theory.instability_coupling, sigma, transfer=transfer),
-        where_defined(theory.critical_coupling, sigma, transfer=transfer),
+        where_defined(theory.instability_coupling, sigma, model=model),
+        where_defined(theory.critical_coupling, sigma, model=model),
     )
 
 
-def has_state(g: float, sigma: float, transfer: TransferLike) -> bool:
-    return bool(np.isfinite(where_defined(theory.variance, g, sigma, transfer=transfer)))
+def has_state(g: float, sigma: float, model: Model) -> bool:
+    return bool(np.isfinite(where_defined(theory.variance, g, sigma, model=model)))
 
 
 def coupling_curves(
-    couplings: Sequence[float], sigma: float, transfer: TransferLike
+    couplings: Sequence[float], sigma: float, model: Model
 ) -> Iterator[tuple[float, str, str]]:
     """Each coupling with one stationary state, its colour and its label. Boundaries are named."""
-    instability, transition = boundaries(sigma, transfer)
+    instability, transition = boundaries(sigma, model)
     colours = cycle((BLUE, GREEN, PURPLE, SKY, ORANGE))
     for g in np.atleast_1d(couplings):
         if np.isclose(g, transition, rtol=1e-9):
@@ -73,7 +99,7 @@ def coupling_curves(
             colour, label = GREY, rf"$g_\mathrm{{nec}} = {g:.2f}$"
         else:
             colour, label = next(colours) if g else BLACK, f"$g = {g:.3g}$"
-        if has_state(g, sigma, transfer):
+        if has_state(g, sigma, model):
             yield g, colour, label
 
 
@@ -87,6 +113,7 @@ def draw_simulated(
     name: str,
     along: str,
     at: dict[str, float],
+    model: Model,
     colour: str,
     marker: str = "x",
 ) -> None:
@@ -95,6 +122,18 @@ def draw_simulated(
         return
     if name not in simulated:
         raise ParameterError(f"simulated= holds no {name}; add it to the run's measure=")
+    for keyword in timing.KEYWORDS if simulated.attrs else ():
+        if not np.isclose(ran := simulated.attrs.get(keyword, 0), model.get(keyword, 0)):
+            raise ParameterError(
+                f"simulated= ran with {f'{keyword}={ran:g}' if ran else f'no {keyword}'}; "
+                f"give the panel the same {keyword}"
+            )
+    if "weights_sha256" in simulated.attrs:
+        warnings.warn(
+            "simulated= ran on weights=, and the curves are for random couplings of strength g; "
+            "sweep gives the theory for that matrix, if there is one",
+            stacklevel=4,
+        )
     for coordinate, value in at.items():
         found = np.flatnonzero(np.isclose(simulated[coordinate], value, rtol=1e-9, atol=0))
         if not found.size:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
 from drivennet.figures import _activity, _memory, _phases, _stability
-from drivennet.figures._drawing import BLACK, GREY, VERMILION, boundaries, has_state
+from drivennet.figures._drawing import BLACK, GREY, VERMILION, boundaries, has_state, model_of
 from drivennet.numerics import theory
 from drivennet.simulation.jacobian import jacobian_eigenvalues
 from drivennet.simulation.run import simulate
@@ -51,7 +51,7 @@ class _Job:
 
     def simulate(self, couplings: Sequence[float], sigma: float, **more: Any) -> xr.Dataset | None:
         """A run at those of the couplings where theory has a curve to compare with."""
-        couplings = [g for g in couplings if has_state(g, sigma, self.transfer)]
+        couplings = [g for g in couplings if has_state(g, sigma, model_of(self.transfer))]
         if not couplings:
             return None
         settings = vars(self.size) | more
@@ -80,7 +80,7 @@ def _stacked(upper: Axes, lower: Axes) -> None:
 
 def _columns(transfer: Transfer) -> list[tuple[float, list[float], str]]:
     """The amplitude, the couplings and the title of each column of figures 1 and 2."""
-    transition = float(boundaries(DRIVEN, transfer)[1])
+    transition = float(boundaries(DRIVEN, model_of(transfer))[1])
     driven = [0.0, 0.9, 1.3, *([transition] if np.isfinite(transition) else []), 1.7]
     return [
         (0.0, [0.9, 1.3, 1.7], r"autonomous, $\sigma = 0$"),
@@ -103,7 +103,7 @@ def _activity_figure(figure: Figure, job: _Job) -> None:
         run = job.simulate(couplings, sigma, measure="autocorrelation", lags=lags)
         _activity.potential(middle, couplings, sigma, transfer=job.transfer)
         _activity.autocorrelation(lower, couplings, sigma, transfer=job.transfer, simulated=run)
-        if sigma and has_state(1.7, sigma, job.transfer):
+        if sigma and has_state(1.7, sigma, model_of(job.transfer)):
             variance = theory.variance(1.7, sigma, transfer=job.transfer)
             middle.axvline(variance, color=GREY, linestyle=":", linewidth=1)
             lower.plot([0, 8], [variance] * 2, color=GREY, linestyle=":", linewidth=1)
@@ -146,10 +146,10 @@ def _transition_figure(figure: Figure, job: _Job) -> None:
     _stability.decay_time(axes["c"], sigmas, transfer=transfer)
 
     _phases.phase_diagram(axes["b"], transfer=transfer, sigma_max=1.5, ridge=False)
-    for onset, colour in zip(boundaries(0.5, transfer), (GREY, VERMILION), strict=True):
+    for onset, colour in zip(boundaries(0.5, model_of(transfer)), (GREY, VERMILION), strict=True):
         axes["b"].plot(0.5, onset, "o", color=colour, markersize=5)
     for name, g, marker in (("u", 2.0, "▲"), ("l", 1.25, "▼")):
-        if has_state(g, 0.8, transfer):
+        if has_state(g, 0.8, model_of(transfer)):
             job.announce(f"finding the eigenvalues of a Jacobian at g = {g}")
             values = jacobian_eigenvalues(g, 0.8, n=job.size.n, rng=job.seed, transfer=transfer)
             _stability.jacobian_spectrum(axes[name], values, g, 0.8, transfer=transfer)
@@ -169,7 +169,7 @@ def _memory_figure(figure: Figure, job: _Job) -> None:
     figure.set_size_inches(WIDTH, 7.4)
     axes = figure.subplot_mosaic("ab\ncc\nmm", height_ratios=(5, 4, 2.6))
     sigma, transfer = MEMORY_SIGMA, job.transfer
-    onsets = [float(g) for g in boundaries(sigma, transfer) if np.isfinite(g)]
+    onsets = [float(g) for g in boundaries(sigma, model_of(transfer)) if np.isfinite(g)]
     couplings = sorted({0.0, 0.8, *onsets, 2.6})
     run = job.simulate(
         sorted({*couplings, 0.4, 1.1, 2.2}),

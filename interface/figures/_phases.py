@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
+from drivennet.figures._axes import panel
 from drivennet.figures._drawing import (
     AMPLITUDE,
     BLUE,
@@ -18,9 +19,11 @@ from drivennet.figures._drawing import (
     GREY,
     INSTABILITY,
     TRANSITION,
+    Model,
     add_legend,
     boundaries,
     labelled,
+    model_of,
     where_defined,
 )
 from drivennet.numerics import theory
@@ -37,8 +40,8 @@ def amplitudes(sigma_max: float) -> NDArray:
     return sigma_max * np.linspace(0, 1, 41) ** 1.5
 
 
-def draw_boundaries(ax: Axes, sigma: NDArray, transfer: TransferLike) -> tuple[NDArray, NDArray]:
-    instability, transition = boundaries(sigma, transfer)
+def draw_boundaries(ax: Axes, sigma: NDArray, model: Model) -> tuple[NDArray, NDArray]:
+    instability, transition = boundaries(sigma, model)
     if np.isfinite(transition).any():
         ax.plot(sigma, transition, label="onset of chaos", **TRANSITION)
     if np.isfinite(instability).any():
@@ -47,30 +50,30 @@ def draw_boundaries(ax: Axes, sigma: NDArray, transfer: TransferLike) -> tuple[N
 
 
 def _crossings(
-    sigma: NDArray, gap: NDArray, boundary: Callable[..., Any], transfer: TransferLike
+    sigma: NDArray, gap: NDArray, boundary: Callable[..., Any], model: Model
 ) -> list[float]:
     """The amplitudes at which the ridge meets a boundary; ``gap`` is their difference."""
 
     def difference(at: float) -> float:
-        return theory.optimal_coupling(at, transfer=transfer) - boundary(at, transfer=transfer)
+        return theory.optimal_coupling(at, **model) - boundary(at, **model)
 
     # Without input the curves start from one point, which is no crossing.
     changes = np.flatnonzero((gap[:-1] * gap[1:] < 0) & (sigma[:-1] > 0))
     return [brentq(difference, sigma[index], sigma[index + 1], rtol=1e-5) for index in changes]
 
 
-def _shade_by_points(ax: Axes, transfer: TransferLike) -> list[str]:
+def _shade_by_points(ax: Axes, model: Model) -> list[str]:
     """Shade a coarse grid, for where the boundaries do not tell; return what it holds."""
     names = [*_REGIMES, *_GAPS]
     errors: dict[type, float] = {NoSolutionError: 3, MultipleSolutionsError: 4}
 
-    def code(g: NDArray, sigma: NDArray, transfer: TransferLike) -> NDArray:
-        return np.vectorize(names.index)(theory.regime(g, sigma, transfer=transfer))
+    def code(g: NDArray, sigma: NDArray, **model: Any) -> NDArray:
+        return np.vectorize(names.index)(theory.regime(g, sigma, **model))
 
     edges = amplitudes(ax.get_xlim()[1])[::2], np.linspace(*ax.get_ylim(), 57)
     sigma, g = ((axis[1:] + axis[:-1]) / 2 for axis in edges)
     codes = where_defined(
-        code, g[:, None], sigma, transfer=transfer, instead=lambda e: errors.get(type(e), np.nan)
+        code, g[:, None], sigma, model=model, instead=lambda e: errors.get(type(e), np.nan)
     )
     colours = ListedColormap([*_REGIMES.values(), *_GAPS.values()])
     # The regimes lie under the smooth shading between the boundaries, and the gaps over it.
@@ -104,6 +107,7 @@ def _name_regimes(ax: Axes, sigma: NDArray, instability: NDArray, transition: ND
         )
 
 
+@panel
 def phase_diagram(
     ax: Axes,
     *,
@@ -111,28 +115,31 @@ def phase_diagram(
     sigma_max: float = 2.0,
     ridge: bool = True,
     legend: bool = True,
+    leak: float | None = None,
+    correlation_time: float = 0,
 ) -> Axes:
     """The three regimes over input amplitude and coupling, and the ridge of the network memory.
 
     Circles mark where the ridge crosses a boundary. Grey marks where there is no stationary state,
-    or several.
+    or several. Correlated input has no ridge, since the memory is that of white input.
     """
+    model = model_of(transfer, leak, correlation_time)
     sigma = amplitudes(sigma_max)
-    instability, transition = draw_boundaries(ax, sigma, transfer)
+    instability, transition = draw_boundaries(ax, sigma, model)
     drawn = [instability, transition]
-    if ridge:
-        drawn.append(optimum := where_defined(theory.optimal_coupling, sigma, transfer=transfer))
+    if ridge and "correlation_time" not in model:
+        drawn.append(optimum := where_defined(theory.optimal_coupling, sigma, model=model))
         if np.isfinite(optimum).any():
             ax.plot(sigma, optimum, label="peak of network memory", **_RIDGE)
         for curve, boundary in (
             (instability, theory.instability_coupling),
             (transition, theory.critical_coupling),
         ):
-            for at in _crossings(sigma, optimum - curve, boundary, transfer):
-                ax.plot(at, boundary(at, transfer=transfer), "o", **_CROSSING)
+            for at in _crossings(sigma, optimum - curve, boundary, model):
+                ax.plot(at, boundary(at, **model), "o", **_CROSSING)
     top = 1.12 * np.nanmax([*np.concatenate(drawn), 1.5])
     ax.set(xlim=(0, sigma_max), ylim=(0, top))
-    found = [] if as_transfer(transfer).is_tanh else _shade_by_points(ax, transfer)
+    found = [] if as_transfer(transfer).is_tanh else _shade_by_points(ax, model)
     layers = (0, instability, transition, top)
     for index, colour in enumerate(_REGIMES.values()):
         ax.fill_between(sigma, layers[index], layers[index + 1], color=colour, linewidth=0)
@@ -147,19 +154,23 @@ def phase_diagram(
     return labelled(ax, AMPLITUDE, COUPLING)
 
 
-def peak_position(ax: Axes, *, transfer: TransferLike = "tanh", sigma_max: float = 3.0) -> Axes:
+@panel
+def peak_position(
+    ax: Axes, *, transfer: TransferLike = "tanh", sigma_max: float = 3.0, leak: float | None = None
+) -> Axes:
     """Where the network memory peaks, from local instability (0) to the onset of chaos (1)."""
+    model = model_of(transfer, leak)
     sigma = np.geomspace(sigma_max / 100, sigma_max, 41)
-    instability, transition = boundaries(sigma, transfer)
-    optimum = where_defined(theory.optimal_coupling, sigma, transfer=transfer)
-    width = np.where(transition > instability, transition - instability, np.nan)
+    instability, transition = boundaries(sigma, model)
+    optimum = where_defined(theory.optimal_coupling, sigma, model=model)
+    width = np.where(transition > (1 + 1e-9) * instability, transition - instability, np.nan)
     ax.plot(sigma, (optimum - instability) / width, **_RIDGE)
     for level, curve, boundary, style in (
         (0, instability, theory.instability_coupling, INSTABILITY),
         (1, transition, theory.critical_coupling, TRANSITION),
     ):
         ax.axhline(level, **style)
-        for at in _crossings(sigma, optimum - curve, boundary, transfer):
+        for at in _crossings(sigma, optimum - curve, boundary, model):
             ax.plot(at, level, "o", **_CROSSING)
             offset: dict[str, Any] = {
                 "xytext": (-6, 5),

@@ -60,7 +60,7 @@ def _from_text(place: str, text: str) -> Fraction:
     return top / bottom
 
 
-def _exact(place: str, value: Any) -> sp.Expr:
+def exact_number(place: str, value: Any) -> sp.Expr:
     """A real, finite number without rounding. A float stands for its binary value."""
     number: Any = None
     if isinstance(value, str):
@@ -91,7 +91,7 @@ def exact(name: str, value: Any) -> np.ndarray:
     result = np.empty(given.shape, object)
     for index in np.ndindex(given.shape):
         place = _place(name, index)
-        result[index] = number = _exact(place, given[index])
+        result[index] = number = exact_number(place, given[index])
         if name not in _SIGNED and number.is_negative:
             raise _refuse(place, given[index], "is negative; give a number from 0 up")
     return result

@@ -1,10 +1,12 @@
+import inspect
+
 import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
-from drivennet import ParameterError, figures
+from drivennet import ParameterError, figures, simulate
 from drivennet.cli import main
 from drivennet.figures import _paper
 
@@ -111,3 +113,30 @@ def test_with_a_static_part_the_potential_still_ends_on_the_dashed_level(ax):
     figures.potential(ax, [1.3], 0.5, transfer="tanh(x + 1/2)")
     curve, level = ax.lines
     assert curve.get_ydata()[-1] == pytest.approx(-(0.5**4) / 2) == level.get_ydata()[0]
+
+
+RECORDED = xr.Dataset({"trajectory": (("time", "unit"), np.eye(2))}, {"time": [0, 1]})
+ARGUMENTS = {"couplings": [0.5], "sigma": 0.5, "sigmas": [0.5], "lags": [1], "g": 0.5,
+             "eigenvalues": [1j], "simulated": RECORDED}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", sorted({*figures.__all__} - {"figure"}))
+def test_a_panel_without_axes_makes_its_own(name):
+    panel, settings = getattr(figures, name), repr(matplotlib.rcParams)
+    _, *parameters = inspect.signature(panel).parameters.values()
+    ax = panel(*(ARGUMENTS[each.name] for each in parameters if each.default is each.empty))
+    assert ax.has_data() and ax.figure.canvas.manager is None  # unknown to pyplot
+    assert repr(matplotlib.rcParams) == settings
+
+
+def test_axes_may_be_none_or_named_and_a_notebook_shows_new_ones(ax):
+    assert figures.potential(ax=ax, couplings=[1], sigma=0.5) is ax
+    assert figures.potential([1], 0.5, ax=ax) is ax
+    assert figures.potential(couplings=[1], sigma=0.5, ax=None) is not ax
+    assert figures.potential(None, [1], 0.5)._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_run_on_the_user_s_matrix_is_not_taken_for_a_random_one():
+    run = simulate(1, 0.5, weights=np.eye(2), duration=5, measure="autocorrelation", lags=[0])
+    with pytest.warns(UserWarning, match="ran on weights="):
+        figures.autocorrelation([1], 0.5, simulated=run)

@@ -140,3 +140,50 @@ def test_lambdify_for_mpmath_evaluates_every_step(id, monkeypatch):
         assert abs(found - expected) < 1e-4 * max(1, abs(expected))  # 6 digits, which cancel
         assert isinstance(found, mpmath.mpf | mpmath.mpc) or not side.has(Mean, PairMean)
         assert calls or not side.has(PairMean) or side.has(sp.Integral)
+
+
+def test_plain_symbols_answer_to_their_names():
+    potential = dn.formula("potential", plain=True, transfer="linear").rhs
+    # A linear network has V = (g^2 - 1) c^2 / 2.
+    slope = potential.diff("g").subs("g", 2)
+    assert sp.lambdify(["c", "c_0"], slope)(0.5, 1.0) == pytest.approx(0.5, abs=1e-9)
+    assert dn.formula("schroedinger_equation", plain=True).has(sp.Function("psi")("tau"))
+
+
+def test_every_formula_has_a_plain_form():
+    for id in dn.formulas():
+        exact, plain = dn.formula(id), dn.formula(id, plain=True)
+        assert type(plain) is type(exact)
+        assert set(map(str, plain.free_symbols)) == set(map(str, exact.free_symbols))
+        assert all(symbol == sp.Symbol(symbol.name) for symbol in plain.atoms(sp.Symbol))
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_values_go_in_by_keyword(plain):
+    for values in {"g": "3/5", "c0": 1}, {"g": np.array(0.6), "c_0": mpmath.mpf(1)}:
+        time = dn.formula("decay_time", transfer="linear", plain=plain, **values).rhs
+        assert float(time) == pytest.approx(1.25, rel=1e-14)  # 1 / sqrt(1 - g^2)
+
+
+def test_values_go_in_together_and_leave_an_equation():
+    swapped = dn.formula("variance_condition", g=sp.Symbol("sigma"), sigma=g)
+    assert swapped.lhs == dn.formula("variance_condition").lhs.xreplace({g: sigma, sigma: g})
+    assert isinstance(dn.formula("lyapunov_exponent", lambda_max=5, E0=-3), sp.Eq)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"gain": 2}, "no symbol 'gain'; its symbols are c_0, g, sigma, tau"),
+        ({"q": 2}, "no symbol 'q'"),
+        ({"c0": 1, "c_0": 2}, "has a value already"),
+        ({"g": "sqrt(2)"}, "not a finite number"),
+        ({"g": [1, 2]}, "not a real, finite number"),
+        ({"g": np.nan}, "not a real, finite number"),
+        ({"g": -1}, "negative"),
+        ({"sigma": 0, "c0": 0}, "singular"),
+    ],
+)
+def test_bad_values_are_refused(values, message):
+    with pytest.raises(dn.ParameterError, match=message):
+        dn.formula("memory_curve", **values)

@@ -39,7 +39,7 @@ def test_bad_grids(text):
 
 def test_simulate_prints_theory_beside_simulation(capsys):
     assert (
-        main(["simulate", "--g", "0", *RUN, "--measure", "autocorrelation", "--lags", "0,1"]) == 0
+        main(["simulate", "--g", "0", *RUN, "--measure", "autocorrelation", "--lags", "0 1"]) == 0
     )
     printed = capsys.readouterr()
     direct = dn.simulate(0, 0.5, n=40, duration=30, rng=3, measure="autocorrelation", lags=[0, 1])

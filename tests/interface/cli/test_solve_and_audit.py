@@ -41,6 +41,15 @@ def test_a_missing_transition_spoils_no_other_result(capsys):
     assert result["unavailable"]["critical_coupling"]
 
 
+def test_unsolved_nan_goes_on_without_a_state(capsys):
+    words = ["--g", "2", "--sigma", "1", "--transfer", "linear", "--unsolved", "nan"]
+    result = solved(capsys, *words)
+    assert result["variance"] is None and "no stationary" in result["unavailable"]["variance"]
+    assert main(["solve", *words]) == 0
+    table = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
+    assert table["variance"] == "nan"
+
+
 def test_an_infinite_decay_time_is_valid_json(capsys):
     assert solved(capsys, "--g", "1", "--sigma", "0")["decay_time"] == "inf"
 
