@@ -38,6 +38,8 @@ PREDICTIONS: dict[str, Callable[..., Any]] = {
     "replica_overlap": theory.replica_overlap,
     "memory_curve": theory.memory_curve,
     "network_memory_curve": theory.network_memory_curve,
+    "memory_capacity": theory.memory_capacity,
+    "network_memory_capacity": theory.network_memory_capacity,
     "curvature": _curvature,
     "mean_square_slope": _mean_square_slope,
 }

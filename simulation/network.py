@@ -18,8 +18,13 @@ from drivennet.simulation.machine.team import Team
 from drivennet.simulation.measures.autocorrelation import Autocorrelation
 from drivennet.simulation.measures.averages import Averages
 from drivennet.simulation.measures.blocks import Chunk, Estimator, block_edges
-from drivennet.simulation.measures.catalogue import MEMORY_MEASURES
+from drivennet.simulation.measures.catalogue import (
+    MEMORY_CAPACITIES,
+    MEMORY_CURVES,
+    MEMORY_MEASURES,
+)
 from drivennet.simulation.measures.divergence import DivergenceWatch
+from drivennet.simulation.measures.memory_capacity import MemoryCapacity, capacity_lags
 from drivennet.simulation.measures.memory_curve import Memory, Signals
 from drivennet.simulation.measures.recording import Recorder
 from drivennet.simulation.measures.spectral_radius import SNAPSHOTS, SpectralRadius
@@ -37,12 +42,14 @@ def run_network(
     points: Sequence[Point],
     threads: int = 1,
     stop: threading.Event | None = None,
+    report: Callable[[float], None] | None = None,
 ) -> list[Outcome]:
     """Simulate network number ``index`` at each point; ``check_points`` has passed them.
 
     A point's outcome maps each measure, its ``_stderr`` and each recording to an array, or is the
     error if it diverged. It depends neither on the other points nor on ``threads``. Setting
-    ``stop`` from another thread ends the run with CancelledError.
+    ``stop`` from another thread ends the run with CancelledError. ``report`` is told of each bit
+    of work, where a whole point counts 1.
     """
     size = batch_size(settings)
     # A diverged point's infinities stay in its own rows, and are reported as its error.
@@ -51,7 +58,7 @@ def run_network(
         return [
             outcome
             for first in range(0, len(points), size)
-            for outcome in network.run(points[first : first + size])
+            for outcome in network.run(points[first : first + size], report)
         ]
 
 
@@ -69,18 +76,18 @@ class Network:
     def rng(self, stream: Stream) -> np.random.Generator:
         return generator(self.settings.rng, self.index, stream)
 
-    def run(self, points: Sequence[Point]) -> list[Outcome]:
+    def run(self, points: Sequence[Point], report: Callable[[float], None] | None) -> list[Outcome]:
         settings = self.settings
         batch = self.batch(points)
-        signals = None
-        if settings.wants(*MEMORY_MEASURES):
-            signals = Signals(settings, self.rng(Stream.SIGNALS))
+        signals = self._signals()
+        total = left = settings.transient_steps + settings.steps
         watches = [DivergenceWatch(settings, point) for point in points]
         estimators = [self._estimators(point, signals) for point in points]
         recorders = [Recorder(settings, amplitude) for amplitude in batch.amplitudes]
         for block, start, steps in self.chunks(batch):
-            if signals is not None and block is not None:
-                signals.update(batch.noise[:steps])
+            if block is not None:
+                for each in signals.values():
+                    each.update(batch.noise[:steps])
             for row, watch in enumerate(watches):
                 log = batch.log[row, :, :steps]
                 watch.update(log[stepping.SQUARE])
@@ -90,8 +97,14 @@ class Network:
                     recorders[row].update(chunk)
                     for estimator in estimators[row]:
                         estimator.update(chunk)
-            if all(watch.error for watch in watches):
+            done = left if all(watch.error for watch in watches) else steps
+            if report is not None:
+                report(len(points) * done / total)
+            if not (left := left - done):
                 break
+        if settings.record_final_state:
+            for recorder, states in zip(recorders, batch.states, strict=True):
+                recorder.recordings["final_state"] = states[0].copy()
         return [
             watch.error or self._measures(point, own) | recorder.recordings
             for point, watch, own, recorder in zip(
@@ -173,19 +186,29 @@ class Network:
         batch.inputs[:] = batch.couplings[:, None, None] * drives
         return advance
 
-    def _estimators(self, point: Point, signals: Signals | None) -> list[Estimator]:
+    def _signals(self) -> dict[type[Memory], Signals]:
+        """The delayed input for each estimator of the memory that is wanted."""
+        settings = self.settings
+        lags: dict[type[Memory], np.ndarray] = {}
+        if settings.lags is not None and settings.wants(*MEMORY_CURVES):
+            lags[Memory] = settings.lags
+        if settings.wants(*MEMORY_CAPACITIES):
+            lags[MemoryCapacity] = capacity_lags(settings)
+        return {kind: Signals(settings, lags[kind], self.rng(Stream.SIGNALS)) for kind in lags}
+
+    def _estimators(self, point: Point, signals: dict[type[Memory], Signals]) -> list[Estimator]:
         settings = self.settings
         averages = Averages(settings, point[1])
         estimators: list[Estimator] = [averages] if settings.measure else []
-        is_centred = signals is not None and not settings.transfer.is_odd
+        is_centred = bool(signals) and not settings.transfer.is_odd
         static = None
         if is_centred or settings.wants("static_variance"):
             estimators.append(static := StaticVariance(settings))
         if settings.wants("autocorrelation"):
             estimators.append(Autocorrelation(settings, averages))
-        if signals is not None:
+        for kind, delayed in signals.items():
             centring = static if is_centred else None
-            estimators.append(Memory(settings, point[1], signals, averages, centring))
+            estimators.append(kind(settings, point[1], delayed, averages, centring))
         if settings.wants("spectral_radius"):
             assert self.matrix is not None
             engine = DenseEngine(self.matrix, SNAPSHOTS, self.team)
@@ -205,4 +228,5 @@ class Network:
                     "slow drift of the state; raise sigma, the transient or the duration"
                 )
             measures |= {name: value, f"{name}_stderr": stderr}
-        return measures
+        kept = estimates.keys() & self.settings.recordings
+        return measures | {name: np.asarray(estimates[name].value) for name in kept}

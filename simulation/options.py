@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drivennet.derivations.model.transfer import TransferLike
+from drivennet.simulation.keywords import unknown_keyword
 from drivennet.simulation.measures.catalogue import MEASURES
 
 Keywords = ParamSpec("Keywords")
@@ -65,6 +66,8 @@ class Options:
         None, "make the network a map, whose steps last this long (above 0, up to 1)", type=float
     )
     correlation_time: float = _flag(0.0, "of the input (default: 0, white)", type=float)
+    record_weights: bool = False
+    record_final_state: bool = False
 
 
 @dataclass
@@ -75,6 +78,7 @@ class Run(Options):
     sigma: ArrayLike
     _: KW_ONLY
     threads: int | None = _flag(None, "use at most this many", type=int)
+    progress: bool | None = None
 
 
 def takes(
@@ -87,8 +91,10 @@ def takes(
         signature = inspect.signature(arguments).replace(return_annotation=returned)
 
         def public(*values: Any, **keywords: Any) -> Result:
+            for keyword in keywords:
+                if keyword not in signature.parameters:
+                    raise unknown_keyword(function.__name__, keyword, signature.parameters)
             try:
-                signature.bind_partial(*values, **keywords)  # names a misspelt keyword first
                 signature.bind(*values, **keywords)
             except TypeError as error:
                 raise TypeError(f"{function.__name__}() {error}") from None

@@ -5,13 +5,15 @@ from itertools import product
 
 import xarray as xr
 
-from drivennet.simulation.dataset import build_dataset
+from drivennet.simulation.dataset import build_dataset, with_weights
 from drivennet.simulation.machine import memory_budget
 from drivennet.simulation.machine.team import available_cores, map_on_threads
+from drivennet.simulation.measures.needs import warn_of_doubts
 from drivennet.simulation.network import Outcome, run_network
 from drivennet.simulation.options import Run, takes
+from drivennet.simulation.progress import Progress
 from drivennet.simulation.settings import check_points, settings_of
-from drivennet.simulation.validation import parameter_axis, whole_number
+from drivennet.simulation.validation import parameter_axis, switch, whole_number
 
 
 @takes(Run)
@@ -29,8 +31,9 @@ def simulate(given: Run) -> xr.Dataset:
         The measured time, after the transient, rounded up to whole steps.
     measure : str or list of str
         Any of ``variance``, ``static_variance``, ``autocorrelation``, ``lyapunov_exponent``,
-        ``memory_curve``, ``network_memory_curve``, ``replica_overlap``, ``spectral_radius``,
-        ``curvature`` (of the autocorrelation at lag 0+) and ``mean_square_slope``.
+        ``memory_curve``, ``network_memory_curve``, ``memory_capacity``,
+        ``network_memory_capacity``, ``replica_overlap``, ``spectral_radius``, ``curvature`` (of
+        the autocorrelation at lag 0+) and ``mean_square_slope``.
     lags : list of float
         For the autocorrelation and the memory curves: any reals up to half the duration.
     dt, transient : float
@@ -38,7 +41,8 @@ def simulate(given: Run) -> xr.Dataset:
         Correlated input lengthens that transient to five correlation times, but at most tenfold.
     networks : int
         How many independent networks to average. With one, the standard errors leave out the
-        scatter between networks, which usually is the larger part.
+        scatter between networks, which usually is the larger part. With ``weights`` these are
+        trials on that one matrix, each with its own input.
     transfer : str or sympy.Expr
         The transfer function: a name, a formula in ``x`` or an expression.
     engine : {"auto", "dense", "matrix-free"}
@@ -50,7 +54,8 @@ def simulate(given: Run) -> xr.Dataset:
         How the dense engine stores the couplings. "auto" is 8 bits for drawn couplings, and the
         precision of ``weights`` for given ones.
     weights : (n, n) array, optional
-        A matrix W of your own. The couplings are ``g * W``, diagonal included.
+        A matrix W of your own. The couplings are ``g * W``, diagonal included. A sparse matrix
+        is made dense.
     initial_state : float or (n,) array, optional
         The state before the transient.
     initial_variance : float
@@ -62,8 +67,13 @@ def simulate(given: Run) -> xr.Dataset:
     record_input : bool
         Keep the ``input`` signal, the sum of the units' inputs over sqrt(n), averaged from each
         sample to the next.
+    record_weights : bool
+        Keep the matrix W, as ``weights``. The couplings are ``g * W``.
+    record_final_state : bool
+        Keep every unit's ``final_state``. Given as ``initial_state``, with those ``weights``,
+        ``transient=0`` and another seed, it continues the run.
     directions : int
-        How many directions of the input the memory curves average over.
+        How many directions of the input the memory averages over.
     leak : float, optional
         A number in (0, 1] makes the network the map x <- (1 - leak) x + leak J phi(x) + input.
         A step lasts ``leak``, so there is no ``dt``, and lags are multiples of it.
@@ -72,6 +82,9 @@ def simulate(given: Run) -> xr.Dataset:
         deviation of an uncoupled unit.
     threads : int, optional
         At most this many threads; by default all cores. The numbers do not depend on it.
+    progress : bool, optional
+        Show a progress bar on stderr. By default a long run shows one on a terminal or in a
+        notebook.
 
     Returns
     -------
@@ -95,20 +108,23 @@ def simulate(given: Run) -> xr.Dataset:
     threads = available_cores()
     if given.threads is not None:
         threads = min(whole_number("threads", given.threads, 1), threads)
+    shown = None if given.progress is None else switch("progress", given.progress)
     settings = settings_of(given)
     points = list(product(g_axis.ravel().tolist(), sigma_axis.ravel().tolist()))
     memory_budget.check_memory(settings, len(points))
     check_points(settings, points)
+    warn_of_doubts(settings)
     side_by_side = min(
         memory_budget.networks_at_once(settings, len(points), threads), settings.networks
     )
 
     def run(index: int, stop: threading.Event) -> list[Outcome]:
-        outcomes = run_network(settings, index, points, threads // side_by_side, stop)
+        outcomes = run_network(settings, index, points, threads // side_by_side, stop, progress.add)
         for outcome in outcomes:
             if isinstance(outcome, Exception):
                 raise outcome
         return outcomes
 
-    outcomes = map_on_threads(run, range(settings.networks), side_by_side)
-    return build_dataset(settings, g_axis, sigma_axis, outcomes)
+    with Progress(shown, len(points) * settings.networks) as progress:
+        outcomes = map_on_threads(run, range(settings.networks), side_by_side)
+    return with_weights(build_dataset(settings, g_axis, sigma_axis, outcomes), settings)

@@ -1,17 +1,23 @@
 """Everything that defines a run but its (g, sigma) points, checked before any work starts."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
-from importlib import metadata
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, as_transfer
-from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_MEASURES
+from drivennet.simulation.attributes import digest_of, read_list, stored_list, version
+from drivennet.simulation.given_network import read_network
+from drivennet.simulation.measures.catalogue import (
+    MEASURES,
+    MEMORY_CAPACITIES,
+    MEMORY_MEASURES,
+    STRETCHES,
+)
 from drivennet.simulation.measures.needs import LARGEST_DT, check_needs
 from drivennet.simulation.options import Options, takes
 from drivennet.simulation.transfer_table import curve_of
@@ -22,10 +28,10 @@ from drivennet.simulation.validation import (
     real_number,
     refusal,
     seed_of,
+    switch,
     whole_number,
 )
 
-FORMAT = 1
 # A matrix-free run costs the square of its steps, so it defaults to fewer.
 _DEFAULT_DT = {"dense": 0.1, "matrix-free": 0.2}
 _DEFAULT_TRANSIENT = {"dense": 50.0, "matrix-free": 20.0}
@@ -65,6 +71,8 @@ class Settings:
     initial_state: np.ndarray | None
     leak: float | None = None
     correlation_time: float = 0.0
+    record_weights: bool = False
+    record_final_state: bool = False
 
     @property
     def is_map(self) -> bool:
@@ -111,7 +119,26 @@ class Settings:
 
     @property
     def record_times(self) -> np.ndarray:
-        return np.arange(0, self.steps, self.record_every) * self.dt
+        """Multiples of the step as one would type them: 0.3, and not 0.30000000000000004."""
+        steps = np.arange(0, self.steps, self.record_every)
+        step = Fraction(self.dt).limit_denominator(10**7)
+        if float(step) != self.dt:
+            return steps * self.dt
+        # A quotient of exact integers is rounded only once.
+        return steps * float(step.numerator) / step.denominator
+
+    @property
+    def recordings(self) -> dict[str, dict[str, int]]:
+        """What is kept of each point and network, and the sizes of its dimensions."""
+        time = {"time": -(-self.steps // self.record_every)}
+        kept = {"input": time} if self.record_input else {}
+        if self.record is not None:
+            kept["trajectory"] = time | {"unit": self.record.size}
+        if self.record_final_state:
+            kept["final_state"] = {"every_unit": self.n}
+        if self.wants(*MEMORY_CAPACITIES):
+            kept["memory_by_stretch"] = {"stretch": len(STRETCHES)}
+        return kept
 
     def wants(self, *names: str) -> bool:
         return any(name in self.measure for name in names)
@@ -119,7 +146,9 @@ class Settings:
     def attributes(self) -> dict[str, Any]:
         """Strings, numbers and flat arrays only, as NetCDF allows, named as the arguments are."""
         texts: dict[str, Any] = {"measure": " ".join(self.measure), "transfer": self.transfer.text}
-        attributes = {"format": FORMAT, "drivennet_version": _version()}
+        if self.record is not None:
+            texts["record"] = stored_list(self.record)
+        attributes: dict[str, Any] = {"drivennet_version": version()}
         for field in fields(self):
             key = ATTRIBUTES.get(field.name, field.name)
             value = texts.get(key, getattr(self, field.name))
@@ -131,7 +160,8 @@ class Settings:
             attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
         if self.is_map:
             del attributes["dt"]
-        return attributes | {"stderr_includes_network_scatter": int(self.networks > 1)}
+        are_drawn = self.networks > 1 and self.weights is None
+        return attributes | {"stderr_includes_network_scatter": int(are_drawn)}
 
 
 # The attribute in which each setting is stored. Of the large arrays it holds only a digest.
@@ -140,28 +170,9 @@ ATTRIBUTES |= {name: f"{name}_sha256" for name in ("weights", "initial_state")}
 FIRST_ATTRIBUTES = {ATTRIBUTES[each.name] for each in fields(Settings) if each.default is MISSING}
 
 
-def digest_of(array: np.ndarray) -> str:
-    digest = hashlib.sha256()
-    for row in np.atleast_2d(array):
-        digest.update(row.astype("<f8").tobytes())
-    return digest.hexdigest()
-
-
 def settings_of(given: Options) -> Settings:
     """Validate the options, or raise ParameterError."""
-    n, matrix, start = given.n, None, None
-    if given.weights is not None:
-        matrix = real_array("weights", given.weights, "a square real matrix")
-        n = len(np.atleast_1d(matrix)) if n is None else n
-    size = whole_number("n", n, 2)
-    if matrix is not None and matrix.shape != (size, size):
-        raise ParameterError(f"weights has shape {matrix.shape}; n={size} needs {(size, size)}")
-    if given.initial_state is not None:
-        start = real_list("initial_state", given.initial_state)
-    if start is not None and start.shape not in ((), (size,)):
-        raise ParameterError(f"initial_state has {start.size} entries; n={size} needs {size}")
-    if not isinstance(given.record_input, bool | np.bool_ | int | np.integer):
-        raise refusal("record_input", given.record_input, "True or False")
+    size, matrix, start = read_network(given.n, given.weights, given.initial_state)
     choice("engine", given.engine, ("auto", *_DEFAULT_DT))
     draft = Settings(
         n=size,
@@ -176,20 +187,20 @@ def settings_of(given: Options) -> Settings:
         rng=0,
         precision=_precision(given.precision, matrix),
         weights=matrix,
-        initial_state=None if start is None else np.broadcast_to(start, size),
+        initial_state=start,
         initial_variance=real_number("initial_variance", given.initial_variance, may_be_zero=True),
         record=None if given.record is None else _units(given.record, size),
         record_every=whole_number("record_every", given.record_every, 1),
-        record_input=bool(given.record_input),
+        record_input=switch("record_input", given.record_input),
         directions=min(whole_number("directions", given.directions, 2), size),
         leak=None if given.leak is None else _leak(given.leak, given.dt),
         correlation_time=real_number("correlation_time", given.correlation_time, may_be_zero=True),
+        record_weights=switch("record_weights", given.record_weights),
+        record_final_state=switch("record_final_state", given.record_final_state),
     )
     settings = _with_engine(draft, draft.leak or given.dt, given.transient)
     check_needs(settings)
-    if settings.weights is not None and settings.networks > 1:
-        raise refusal("networks", given.networks, "1 when weights= gives the network")
-    if not (settings.measure or settings.record is not None or settings.record_input):
+    if not (settings.measure or settings.recordings or settings.record_weights):
         raise ParameterError("measure is empty and nothing is recorded; name a measure or record=")
     if settings.replicas == 2 and start is None and settings.initial_variance == 0:
         raise refusal("initial_variance", 0, "positive, or the two replicas start as one")
@@ -204,7 +215,7 @@ def check_points(settings: Settings, points: Sequence[Point]) -> None:
     """Refuse a (g, sigma) that these settings cannot simulate."""
     strongest = max(g for g, _ in points)
     if settings.wants(*MEMORY_MEASURES) and any(sigma == 0 for _, sigma in points):
-        raise refusal("sigma", 0, "positive for a memory curve, which is measured from the input")
+        raise refusal("sigma", 0, "positive for the memory, which is measured from the input")
     if settings.is_map:
         return
     limit = largest_dt(strongest * _typical_gain(settings.weights), settings.transfer)
@@ -242,13 +253,6 @@ def _steps_in(time: float, dt: float) -> int:
     return math.ceil(min(time / dt, 1e18) * (1 - 1e-14))
 
 
-def _version() -> str:
-    try:
-        return metadata.version("drivennet")
-    except metadata.PackageNotFoundError:
-        return "unknown"
-
-
 def _measures(measure: Any) -> tuple[str, ...]:
     names = measure.replace(",", " ").split() if isinstance(measure, str) else measure
     if not isinstance(names, Iterable):
@@ -278,7 +282,7 @@ def _precision(precision: str, weights: np.ndarray | None) -> str:
 
 def _units(record: Any, n: int) -> np.ndarray:
     wanted = f"a number of units from 1 to {n}, or a list of units from 0 to {n - 1}"
-    given = real_array("record", record, wanted)
+    given = real_array("record", read_list(record), wanted)
     lowest, highest = (0, n - 1) if given.ndim else (1, n)
     if given.ndim > 1 or np.any((given != np.floor(given)) | (given < lowest) | (given > highest)):
         raise refusal("record", record, wanted)
@@ -318,6 +322,8 @@ def dense_only(settings: Settings) -> str:
     """What, if anything, ties these settings to the dense engine."""
     if settings.weights is not None:
         return "weights="
+    if settings.record_weights:
+        return "record_weights=True"
     if settings.precision != "int8":
         return f"precision={settings.precision!r}"
     return "the measure 'spectral_radius'" if settings.wants("spectral_radius") else ""

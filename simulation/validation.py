@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from drivennet.derivations.model.arrays import plain
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.attributes import read_list
 
 # A seed must fit a NetCDF attribute.
 _SEED_BITS = 63
@@ -23,6 +25,7 @@ def refusal(name: str, value: Any, wanted: str) -> ParameterError:
 
 def real_array(name: str, value: Any, wanted: str) -> np.ndarray:
     """``value`` as an array of finite reals; floats keep their type and are not copied."""
+    value = plain(name, value)
     try:
         array = np.asarray(value)
         if array.dtype == object and not any(item is None for item in array.flat):
@@ -44,13 +47,13 @@ def real_list(name: str, value: Any) -> np.ndarray:
     wanted = "a real number or a flat, non-empty list of them"
     array = real_array(name, value, wanted)
     if array.ndim > 1:
-        raise refusal(name, value, wanted)
+        raise ParameterError(f"{name} has shape {array.shape}, and must be {wanted}")
     return array.astype(np.float64)
 
 
 def parameter_axis(name: str, value: Any) -> np.ndarray:
     """The values of g or sigma: no dimension for a number, one for a list."""
-    axis = real_list(name, value)
+    axis = real_list(name, read_list(value))
     for index, entry in enumerate(axis.flat):
         if entry < 0:
             raise refusal(f"{name}[{index}]" if axis.ndim else name, entry, "zero or positive")
@@ -74,6 +77,12 @@ def whole_number(name: str, value: Any, least: int) -> int:
     return int(array)
 
 
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_ | int | np.integer):
+        raise refusal(name, value, "True or False")
+    return bool(value)
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise refusal(name, value, "one of " + ", ".join(map(repr, options)))
@@ -84,6 +93,9 @@ def seed_of(rng: Any) -> int:
     """The one integer from which the whole run follows. A generator advances by one draw."""
     if rng is None:
         return secrets.randbits(_SEED_BITS)
+    rng = plain("rng", rng)
+    if isinstance(rng, np.ndarray):
+        rng = rng[()]
     if isinstance(rng, numbers.Integral) and 0 <= int(rng) < 2**_SEED_BITS:
         return int(rng)
     try:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from drivennet.cli._wording import with_flags
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.attributes import read_list
 from drivennet.simulation.options import Run
 
 if TYPE_CHECKING:
@@ -123,7 +124,9 @@ def report(dataset: "xr.Dataset", arguments: argparse.Namespace, **extra: str) -
     if not arguments.json:
         return "\n".join(_table(dataset.attrs, points, lags))
     skipped = ("format", "finished", "lags")
-    parameters = {key: _plain(value) for key, value in dataset.attrs.items() if key not in skipped}
+    parameters = {
+        key: _plain(read_list(value)) for key, value in dataset.attrs.items() if key not in skipped
+    }
     parameters |= {"measure": dataset.attrs["measure"].split(), "lags": lags}
     return json.dumps(
         {"format": FORMAT, **extra, "parameters": parameters, "points": points}, indent=1

@@ -22,6 +22,7 @@ from drivennet.simulation.measures.sums import mean_product
 _DEPENDENT = 1e-12
 # Units per task: their sums stay in the first-level cache.
 _SLICE = 4096
+_DIRECTIONS = 4  # per task of inner products
 _WORTH_SHARING = 2_000_000
 
 
@@ -40,16 +41,25 @@ class MatrixFreeEngine:
 
     def multiply(self) -> None:
         """Bring ``operands.out`` up to date with the vectors encoded last."""
-        for code, scale, out in zip(*self.operands[:3], strict=True):
-            if scale != 0:
-                coordinates = scale * self._coordinates(code)
-                self._run(_add_images, self._images, coordinates, out)
+        codes, scales, out, *_ = self.operands
+        rows = np.flatnonzero(scales)
+        # What is stored far exceeds the caches, so all vectors share each pass over it.
+        known = self._rank
+        products = np.zeros((len(codes), known), np.int64)
+        self._run(_inner_products, self._visited[:known], codes, rows, products)
+        coordinates = np.zeros((len(codes), known + rows.size))
+        for row in rows:
+            later = [_inner_product(each, codes[row]) for each in self._visited[known : self._rank]]
+            own = self._coordinates(codes[row], np.concatenate([products[row], later, [0.0]]))
+            coordinates[row, : own.size] = scales[row] * own
+        self._run(_add_images, self._images[: self._rank], coordinates, rows, out)
 
-    def _coordinates(self, code: np.ndarray) -> np.ndarray:
-        """The q_k . code, after adding a direction if ``code`` leaves the known ones."""
+    def _coordinates(self, code: np.ndarray, coordinates: np.ndarray) -> np.ndarray:
+        """The q_k . code, after adding a direction if ``code`` leaves the known ones.
+
+        ``coordinates`` comes with the products of ``code`` and the visited vectors, and a zero.
+        """
         rank = self._rank
-        coordinates = np.zeros(rank + 1)
-        self._run(_inner_products, self._visited[:rank], code, coordinates)
         squared_length = float(_inner_product(code, code))
         new = squared_length - _forward_substitute(self._factor, coordinates[:rank])
         if rank == len(self._factor) or new <= _DEPENDENT * squared_length:
@@ -79,13 +89,17 @@ def _inner_product(left: np.ndarray, right: np.ndarray) -> np.int64:
 
 @kernel
 def _inner_products(
-    visited: np.ndarray, code: np.ndarray, out: np.ndarray, tickets: np.ndarray
+    visited: np.ndarray, codes: np.ndarray, rows: np.ndarray, out: np.ndarray, tickets: np.ndarray
 ) -> None:
     while True:
-        k = take_ticket(tickets)
-        if k >= visited.shape[0]:
+        first = take_ticket(tickets) * _DIRECTIONS
+        if first >= visited.shape[0]:
             return
-        out[k] = _inner_product(visited[k], code)
+        for start in range(0, visited.shape[1], _SLICE):
+            for k in range(first, min(first + _DIRECTIONS, visited.shape[0])):
+                part = visited[k, start : start + _SLICE]
+                for row in rows:
+                    out[row, k] += _inner_product(part, codes[row, start : start + _SLICE])
 
 
 @kernel
@@ -101,16 +115,30 @@ def _forward_substitute(factor: np.ndarray, values: np.ndarray) -> float:
 
 @kernel
 def _add_images(
-    images: np.ndarray, coordinates: np.ndarray, out: np.ndarray, tickets: np.ndarray
+    images: np.ndarray,
+    coordinates: np.ndarray,
+    rows: np.ndarray,
+    out: np.ndarray,
+    tickets: np.ndarray,
 ) -> None:
-    n = images.shape[1]
+    rank, n = images.shape
     while True:
         start = take_ticket(tickets) * _SLICE
         if start >= n:
             return
         stop = min(start + _SLICE, n)
-        target = out[start:stop]
-        for k in range(coordinates.size):
-            image, coordinate = images[k, start:stop], coordinates[k]
-            for i in range(target.size):
-                target[i] += coordinate * image[i]
+        # Four images at a time, in the order of one at a time, save loading and storing the sums.
+        for k in range(0, rank - 3, 4):
+            a, b = images[k, start:stop], images[k + 1, start:stop]
+            c, d = images[k + 2, start:stop], images[k + 3, start:stop]
+            for row in rows:
+                target = out[row, start:stop]
+                p, q = coordinates[row, k], coordinates[row, k + 1]
+                r, s = coordinates[row, k + 2], coordinates[row, k + 3]
+                for i in range(target.size):
+                    target[i] = target[i] + p * a[i] + q * b[i] + r * c[i] + s * d[i]
+        for k in range(rank - rank % 4, rank):
+            for row in rows:
+                target, a, p = out[row, start:stop], images[k, start:stop], coordinates[row, k]
+                for i in range(target.size):
+                    target[i] += p * a[i]

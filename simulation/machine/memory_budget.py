@@ -1,5 +1,6 @@
 """How much memory a run takes, and whether it fits."""
 
+import math
 from bisect import bisect_left
 from dataclasses import replace
 
@@ -10,7 +11,13 @@ from drivennet.simulation.engines.product import padded
 from drivennet.simulation.machine.free_memory import available_bytes
 from drivennet.simulation.measures.autocorrelation import origin_spacing
 from drivennet.simulation.measures.blocks import BLOCKS
-from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_MEASURES
+from drivennet.simulation.measures.catalogue import (
+    CAPACITY_LAGS,
+    MEASURES,
+    MEMORY_CAPACITIES,
+    MEMORY_CURVES,
+    MEMORY_MEASURES,
+)
 from drivennet.simulation.settings import Settings, dense_only
 
 # Beyond this many points a product gets no cheaper per point.
@@ -30,8 +37,10 @@ def _point_bytes(settings: Settings) -> float:
         longest = np.abs(settings.lags).max() / settings.dt
         if settings.wants("autocorrelation"):
             vectors += longest / origin_spacing(settings.dt)
-        if settings.wants(*MEMORY_MEASURES):
+        if settings.wants(*MEMORY_CURVES):
             vectors += 2 * settings.lags.size * settings.directions + 2 * settings.chunk_steps
+    if settings.wants(*MEMORY_CAPACITIES):
+        vectors += 2 * CAPACITY_LAGS * settings.directions + 2 * settings.chunk_steps
     return 8.0 * vectors * padded(settings.n)
 
 
@@ -56,10 +65,14 @@ def network_bytes(settings: Settings, points: int) -> float:
 
 def recorded_bytes(settings: Settings, points: int) -> float:
     """Recordings are held twice while the dataset is put together."""
-    series = (0 if settings.record is None else settings.record.size) + settings.record_input
-    return (
-        16.0 * series * (settings.steps // settings.record_every + 1) * points * settings.networks
-    )
+    numbers = sum(math.prod(sizes.values()) for sizes in settings.recordings.values())
+    return 16.0 * numbers * points * settings.networks
+
+
+def weights_bytes(settings: Settings) -> float:
+    """The matrices that are kept, and two copies of the one being unpacked."""
+    kept = settings.networks if settings.weights is None else 1
+    return 8.0 * settings.n**2 * (kept + 2) if settings.record_weights else 0.0
 
 
 def networks_at_once(settings: Settings, points: int, threads: int) -> int:
@@ -76,12 +89,12 @@ def check_memory(settings: Settings, points: int) -> None:
     available, recorded = available_bytes(), recorded_bytes(settings, points)
 
     def fits(candidate: Settings) -> bool:
-        return network_bytes(candidate, points) + recorded <= available
+        return network_bytes(candidate, points) + weights_bytes(candidate) + recorded <= available
 
     if fits(settings):
         return
-    needed = network_bytes(settings, points) + recorded
-    remedies = []
+    needed = network_bytes(settings, points) + weights_bytes(settings) + recorded
+    remedies = ["no record_weights"] if weights_bytes(settings) > needed / 2 else []
     if recorded > needed / 2:
         every = settings.record_every * int(2 * recorded / max(available, 1) + 1)
         remedies.append(f"fewer recorded units, or record_every={every}")

@@ -21,5 +21,13 @@ MEASURES = {
     "replica_overlap": Measure(10),
     "memory_curve": Measure(20, by_lag=True, reads_states=True),
     "network_memory_curve": Measure(20, by_lag=True, reads_states=True),
+    "memory_capacity": Measure(20, reads_states=True),
+    "network_memory_capacity": Measure(20, reads_states=True),
 }
-MEMORY_MEASURES = ("memory_curve", "network_memory_curve")
+MEMORY_CURVES = ("memory_curve", "network_memory_curve")
+MEMORY_CAPACITIES = ("memory_capacity", "network_memory_capacity")
+MEMORY_MEASURES = MEMORY_CURVES + MEMORY_CAPACITIES
+# The capacities come from the curve at this many lags.
+CAPACITY_LAGS = 24
+# The parts of the capacity, by where their lags lie in relation to the longest one measured.
+STRETCHES = ("first quarter", "second quarter", "second half", "beyond")

@@ -34,9 +34,7 @@ class Signals:
     A direction gives random signs to every D-th unit, so all D cost one pass over the noise.
     """
 
-    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        assert settings.lags is not None
-        lags = settings.lags
+    def __init__(self, settings: Settings, lags: np.ndarray, rng: np.random.Generator) -> None:
         if settings.is_map:
             lags = np.rint(lags / settings.dt) * settings.dt
         self.is_causal = lags >= 0
@@ -89,8 +87,8 @@ class Memory:
         averages: Averages,
         static: StaticVariance | None,
     ) -> None:
-        self._settings, self._sigma = settings, sigma
-        self._signals, self._averages, self._static = signals, averages, static
+        self.settings, self.sigma = settings, sigma
+        self.signals, self._averages, self._static = signals, averages, static
         self._edges = {*block_edges(settings)[::_BLOCKS_MERGED], settings.steps}
         shape = (signals.lags.size * signals.directions, padded(settings.n))
         self._block, self._earlier = aligned_zeros(shape), aligned_zeros(shape)
@@ -104,13 +102,13 @@ class Memory:
         if self._static is not None:
             self._move_centre(chunk)
         # A block's first step shares a noise value with the block before, so it is left out.
-        skipped = max(self._signals.reach - chunk.start, int(chunk.start in self._edges))
+        skipped = max(self.signals.reach - chunk.start, int(chunk.start in self._edges))
         if (steps := len(chunk.states) - skipped) > 0:
             size = math.sqrt(chunk.log[stepping.SQUARE].max()) or 1.0
             shape = (self._block.shape[1] // PANEL_ROWS, steps * PANEL_ROWS)
             packed = aligned_zeros(shape, np.float32)
             pack_states(chunk.states[skipped:], self._centre, 1 / size, packed)
-            delayed = np.ascontiguousarray(self._signals.delayed[:, skipped:])
+            delayed = np.ascontiguousarray(self.signals.delayed[:, skipped:])
             sizes, tickets = np.full(len(delayed), size), np.zeros(1, np.int64)
             add_products(packed, steps, delayed, sizes, self._block, tickets, False)
             self._block_steps += steps
@@ -124,29 +122,36 @@ class Memory:
         """Centre on the mean of states older than every signal in use, which cannot bias."""
         if chunk.start == 0:
             self._centre[:] = chunk.states[0]
-        while self._too_recent and self._too_recent[0][0] + self._signals.reach <= chunk.start:
+        while self._too_recent and self._too_recent[0][0] + self.signals.reach <= chunk.start:
             _, steps, mean = self._too_recent.popleft()
             self._centre_steps += steps
             self._centre += (mean - self._centre) * (steps / self._centre_steps)
         self._too_recent.append((chunk.stop, len(chunk.states), chunk.states.mean(axis=0)))
 
-    def results(self) -> dict[str, Estimate]:
-        signals = self._signals
+    def variance(self) -> tuple[float, float]:
+        """What the readout's input varies by, and its standard error."""
         if self._static is None:
             variance, residuals = self._averages.variance()
         else:
             variance, residuals = self._static.fluctuating_variance(self._averages)
-        variance_error = series_stderr(residuals)
-        dt, leak = self._settings.dt, self._settings.leak
+        return variance, series_stderr(residuals)
+
+    def powers(self) -> np.ndarray:
+        """The variance that the input explains per unit lag, for each direction and lag."""
+        powers, dt = self._cross_products / self._pairs, self.settings.dt
+        # From unit noise per step to white input: a step leaves (1 - e^-2dt) / 2 of its power.
+        powers = powers / dt if self.settings.is_map else powers * 2 / -math.expm1(-2 * dt)
+        return powers.reshape(-1, self.signals.directions).T
+
+    def results(self) -> dict[str, Estimate]:
+        signals, leak = self.signals, self.settings.leak
+        variance, variance_error = self.variance()
+        power, power_error = independent_mean(self.powers())
         if leak is None:
-            # From unit noise per step to white input: a step leaves (1 - e^-2dt) / 2 of its power.
-            powers = self._cross_products / self._pairs * 2 / -math.expm1(-2 * dt)
-            single_unit = 2 * self._sigma**2 * np.exp(-2 * signals.lags)
+            single_unit = 2 * self.sigma**2 * np.exp(-2 * signals.lags)
         else:
-            powers = self._cross_products / self._pairs / leak
             steps = np.rint(signals.lags / leak)
-            single_unit = (2 - leak) * self._sigma**2 * (1 - leak) ** (2 * steps)
-        power, power_error = independent_mean(powers.reshape(-1, signals.directions).T)
+            single_unit = (2 - leak) * self.sigma**2 * (1 - leak) ** (2 * steps)
 
         def curve(explained: np.ndarray | float) -> Estimate:
             value, stderr = np.zeros((2, signals.is_causal.size))

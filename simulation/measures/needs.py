@@ -1,5 +1,7 @@
-"""Refuses a run that cannot give its measures: of the wrong kind, or too short."""
+"""Refuses a run that cannot give its measures, and warns of one that may mislead."""
 
+import inspect
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from drivennet.simulation.settings import Settings
 
 LARGEST_DT = 100.0
+_FEWEST_CORRELATION_TIMES = 8
 _FEWEST_STEPS, _FEWEST_MEMORY_STEPS, _MOST_STEPS = 8, 64, 10**12
 
 
@@ -42,6 +45,27 @@ def check_needs(settings: "Settings") -> None:
             raise ParameterError(
                 f"duration={duration:g} is too short for {reason}; use at least {needs[reason]:g}"
             )
+
+
+def warn_of_doubts(settings: "Settings") -> None:
+    if settings.lags is not None and not any(MEASURES[name].by_lag for name in settings.measure):
+        curves = ", ".join(name for name, measure in MEASURES.items() if measure.by_lag)
+        _warn(f"lags= has no effect, since measure= names no curve; add one of {curves}")
+    needed = _FEWEST_CORRELATION_TIMES * settings.correlation_time
+    if settings.measure and settings.networks == 1 and settings.duration < needed:
+        _warn(
+            f"duration={settings.duration:g} is too short for one network's standard errors to "
+            f"cover input of correlation_time={settings.correlation_time:g}; use at least "
+            f"{needed:g}, or networks=8"
+        )
+
+
+def _warn(message: str) -> None:
+    """Blame the first caller outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("drivennet."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def _check_model(settings: "Settings", name: str) -> None:

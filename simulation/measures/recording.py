@@ -11,12 +11,11 @@ from drivennet.simulation.settings import Settings
 class Recorder:
     def __init__(self, settings: Settings, noise_amplitude: float) -> None:
         self._units, self._every = settings.record, settings.record_every
-        self.recordings: dict[str, np.ndarray] = {}
-        samples = -(-settings.steps // self._every)
-        if self._units is not None:
-            self.recordings["trajectory"] = np.empty((samples, self._units.size))
-        if settings.record_input:
-            self.recordings["input"] = np.zeros(samples)
+        self.recordings = {
+            name: np.zeros([*sizes.values()])
+            for name, sizes in settings.recordings.items()
+            if "time" in sizes
+        }
         self._steps = settings.steps
         if settings.is_map:
             power = 1 / settings.n

@@ -19,7 +19,7 @@ import xarray as xr
 from drivennet.derivations.model.cache import cache_directory
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.files import write_atomically
-from drivennet.simulation.settings import FORMAT
+from drivennet.simulation.attributes import FORMAT
 from drivennet.simulation.sweep.results import identity
 from drivennet.simulation.validation import refusal
 
@@ -144,7 +144,7 @@ def _take_lock(path: Path) -> int | None:
 
 def _encode(dataset: xr.Dataset) -> bytes:
     """The file's bytes, with their own digest written into the attribute ``checksum``."""
-    seal = f"drivennet sweep, format {FORMAT}, sha256 {_BLANK.decode()}"
+    seal = f"drivennet sweep, format {dataset.attrs['format']}, sha256 {_BLANK.decode()}"
     sealed, buffer = dataset.copy(), io.BytesIO()
     sealed.attrs = {"checksum": seal} | dataset.attrs
     sealed.to_netcdf(buffer, engine="h5netcdf")

@@ -11,8 +11,10 @@ import xarray as xr
 
 from drivennet.derivations.model.errors import DrivennetError, ParameterError
 from drivennet.derivations.model.transfer import as_transfer
+from drivennet.simulation.attributes import format_of, read_list, stored_list
 from drivennet.simulation.dataset import build_dataset
 from drivennet.simulation.machine.free_memory import available_bytes
+from drivennet.simulation.machine.memory_budget import weights_bytes
 from drivennet.simulation.measures.catalogue import MEASURES
 from drivennet.simulation.settings import ATTRIBUTES, FIRST_ATTRIBUTES, Settings
 
@@ -41,11 +43,12 @@ class SweepResults:
         runs, shapes = (g.size * sigma.size, settings.networks), _shapes(settings)
         numbers = sum(np.prod(shape, dtype=float) for shape in shapes.values())
         needed = float(runs[0]) * runs[1] * (8 * _COPIES * numbers + _BYTES_PER_RUN)
+        needed += (_COPIES - 1) * weights_bytes(settings)
         if needed > (available := available_bytes()):
             raise ParameterError(
                 f"the results of {runs[0]} points on {runs[1]} networks would need "
                 f"{needed / 1e9:.3g} GB, and {available / 1e9:.3g} GB are available; "
-                "split the grid, or take fewer networks, lags or recorded units"
+                "split the grid, or take fewer networks or lags, or record less"
             )
         self.points = list(product(g.ravel().tolist(), sigma.ravel().tolist()))
         self.status = np.full(runs, PENDING, np.int8)
@@ -131,11 +134,23 @@ class SweepResults:
         self._notes[notes != ""] = notes[notes != ""]
 
 
+def migrated(stored: xr.Dataset, settings: Settings) -> xr.Dataset:
+    """A stored sweep with the labels and attributes that it would be given today.
+
+    Format 1 reads a list of one number back as that number, and may label a time 0.1 * 3.
+    """
+    if "time" in stored.coords:
+        stored = stored.assign_coords(time=settings.record_times)
+    arrays = {"g": stored["g"].values, "sigma": stored["sigma"].values, "record": settings.record}
+    lists = {name: stored_list(array) for name, array in arrays.items() if array is not None}
+    return stored.assign_attrs(lists, format=format_of(stored.attrs | lists))
+
+
 def identity(dataset: xr.Dataset) -> str:
     """A digest of a sweep's parameters."""
     # It names rescued sweeps, which must still be found once there are more options.
     names = [key for key in ATTRIBUTES.values() if key in FIRST_ATTRIBUTES or key in dataset.attrs]
-    parameters: list[Any] = [dataset.attrs.get(name) for name in names]
+    parameters: list[Any] = [read_list(dataset.attrs.get(name)) for name in names]
     parameters += [dataset["g"].values, dataset["sigma"].values]
     spelled = repr([np.ravel(parameter).tolist() for parameter in parameters])
     return hashlib.sha256(spelled.encode()).hexdigest()
@@ -146,22 +161,17 @@ def _shapes(settings: Settings) -> dict[str, tuple[int, ...]]:
     for name in settings.measure:
         shape = np.shape(settings.lags) if MEASURES[name].by_lag else ()  # type: ignore[arg-type]
         shapes |= {name: shape, f"{name}_stderr": shape}
-    samples = -(-settings.steps // settings.record_every)
-    if settings.record is not None:
-        shapes["trajectory"] = (samples, settings.record.size)
-    if settings.record_input:
-        shapes["input"] = (samples,)
-    return shapes
+    return shapes | {name: (*sizes.values(),) for name, sizes in settings.recordings.items()}
 
 
 def _meaning(name: str, value: Any) -> Any:
     if name == "transfer":
         return as_transfer(value)
-    # NetCDF stores a list of one number as that number.
-    return set(value.split()) if name == "measure" else np.ravel(value).tolist()
+    # In format 1, a list of one number is stored as that number.
+    return set(value.split()) if name == "measure" else np.ravel(read_list(value)).tolist()
 
 
 def _show(value: Any) -> str:
     printer = reprlib.Repr()
     printer.maxstring = 70
-    return printer.repr(np.asarray(value).tolist())
+    return printer.repr(np.asarray(read_list(value)).tolist())

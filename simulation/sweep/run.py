@@ -1,7 +1,6 @@
 """Runs a sweep, and keeps its file up to date so that it can resume."""
 
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -12,15 +11,17 @@ from queue import SimpleQueue
 from typing import Any
 
 import xarray as xr
-from tqdm import tqdm
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.simulation.dataset import with_weights
 from drivennet.simulation.machine import memory_budget
 from drivennet.simulation.machine.team import available_cores
+from drivennet.simulation.measures.needs import warn_of_doubts
 from drivennet.simulation.options import Run
+from drivennet.simulation.progress import Progress
 from drivennet.simulation.settings import check_points, settings_of
 from drivennet.simulation.sweep.file import LEFT_ALONE, SweepFile, read_rescued
-from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults
+from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults, migrated
 from drivennet.simulation.sweep.workers import connected, run_locally, run_on_dask
 from drivennet.simulation.validation import parameter_axis, whole_number
 
@@ -35,7 +36,7 @@ class Sweep(Run):
     out: str | os.PathLike[str] | None = None
     client: Any = None
     batch: int | None = None
-    progress: bool = True
+    progress: bool | None = True
 
 
 def run_sweep(given: Sweep, complete: Callable[[xr.Dataset], xr.Dataset]) -> xr.Dataset:
@@ -45,6 +46,7 @@ def run_sweep(given: Sweep, complete: Callable[[xr.Dataset], xr.Dataset]) -> xr.
     threads = None if given.threads is None else whole_number("threads", given.threads, 1)
     file = None if given.out is None else SweepFile(given.out)
     settings, client = settings_of(given), given.client
+    warn_of_doubts(settings)
     with ExitStack() as stack:
         stored = None
         if file is not None:
@@ -56,20 +58,23 @@ def run_sweep(given: Sweep, complete: Callable[[xr.Dataset], xr.Dataset]) -> xr.
         if file is not None and stored is not None:
             _resume(results, stored, file)
             if stored.attrs.get("finished") == 1:
-                return stored
+                return migrated(stored, settings)
         if not results.status.all():
             if client is None:
                 memory_budget.check_memory(settings, len(results.points))
             check_points(settings, results.points)
             if client is not None:
                 client = stack.enter_context(connected(client))
-            with _Scribe(results, file, given.progress) as scribe:
+            # With a file, a run counts once it is on disk. With none, each step can count.
+            by_step = file is None and client is None
+            with _Scribe(results, file, given.progress, by_step) as scribe:
                 if client is None:
                     cores = available_cores()
-                    run_locally(results, scribe.keep, batch, min(threads or cores, cores))
+                    report = scribe.bar.add if by_step else None
+                    run_locally(results, scribe.keep, batch, min(threads or cores, cores), report)
                 else:
                     run_on_dask(results, scribe.keep, batch, threads or 1, client)
-        dataset = complete(results.dataset()).assign_attrs(finished=1)
+        dataset = complete(with_weights(results.dataset(), settings)).assign_attrs(finished=1)
         if file is not None:
             with ThreadPoolExecutor(1) as aside:
                 aside.submit(file.write, dataset).result()
@@ -87,19 +92,14 @@ def _resume(results: SweepResults, stored: xr.Dataset, file: SweepFile) -> None:
         results.absorb(rescued)
 
 
-class _Bar(tqdm):
-    # tqdm's monitor is a thread that would outlive the sweep.
-    monitor_interval = 0
-
-
 class _Scribe:
-    """Saves finished batches on a thread of its own, where Ctrl-C cannot interrupt HDF5.
+    """Saves finished batches on a thread of its own, where Ctrl-C cannot interrupt HDF5."""
 
-    The progress bar counts a point once it is on disk.
-    """
-
-    def __init__(self, results: SweepResults, file: SweepFile | None, progress: bool) -> None:
-        self._results, self._file, self._progress = results, file, progress
+    def __init__(
+        self, results: SweepResults, file: SweepFile | None, progress: bool | None, by_step: bool
+    ) -> None:
+        self._results, self._file = results, file
+        self._progress, self._by_step = progress, by_step
         self._queue: SimpleQueue[tuple[Batch, Sequence[Outcome]] | None] = SimpleQueue()
         self._closing = threading.Event()
         self._thread = ThreadPoolExecutor(1, "drivennet-save")
@@ -107,15 +107,8 @@ class _Scribe:
     def __enter__(self) -> "_Scribe":
         # The seed goes on disk, and a file that cannot be written is found, before any work.
         self._thread.submit(self._save).result()
-        self._bar = _Bar(
-            total=self._results.status.size,
-            initial=self._results.done,
-            unit="run",
-            disable=not self._progress,
-            mininterval=0 if sys.stderr and sys.stderr.isatty() else 1,
-            miniters=1,
-            smoothing=0,
-        )
+        self._counted = self._results.done
+        self.bar = Progress(self._progress, self._results.status.size, self._counted)
         self._saving = self._thread.submit(self._keep_saving)
         return self
 
@@ -127,7 +120,7 @@ class _Scribe:
     def __exit__(self, *exception: object) -> None:
         self._closing.set()
         self._queue.put(None)
-        with self._bar, self._thread:
+        with self.bar, self._thread:
             if self._saving.exception() is not None:
                 # Try once more, with what has finished since.
                 self._queue.put(None)
@@ -143,7 +136,9 @@ class _Scribe:
             start = time.monotonic()
             if is_unsaved or any(items):
                 self._save()
-                self._bar.update(self._results.done - self._bar.n)
+                if not self._by_step:
+                    self.bar.add(self._results.done - self._counted)
+                    self._counted = self._results.done
             if None in items:
                 return
             self._closing.wait(_PAUSE_PER_SAVE * (time.monotonic() - start))

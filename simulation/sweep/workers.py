@@ -19,6 +19,7 @@ from drivennet.simulation.sweep.results import Batch, Outcome, SweepResults
 from drivennet.simulation.validation import refusal
 
 Keep = Callable[[Batch, Sequence[Outcome]], None]
+Report = Callable[[float], None] | None
 
 _CONNECT_SECONDS = 10
 # Dask gives a batch up after a few deaths of workers, which the end of one job can bring about.
@@ -33,10 +34,11 @@ def run_points(
     points: Sequence[Point],
     threads: int,
     stop: threading.Event | None = None,
+    report: Report = None,
 ) -> Sequence[Outcome]:
     """Like ``run_network``, but a point that cannot be measured does not take others with it."""
     try:
-        return run_network(settings, network, points, threads, stop)
+        return run_network(settings, network, points, threads, stop, report)
     except DrivennetError as error:
         if len(points) == 1:
             return [error]
@@ -50,7 +52,9 @@ def _plan(results: SweepResults, batch: int | None, workers: int) -> list[Batch]
     return results.batches(size)
 
 
-def run_locally(results: SweepResults, keep: Keep, batch: int | None, threads: int) -> None:
+def run_locally(
+    results: SweepResults, keep: Keep, batch: int | None, threads: int, report: Report
+) -> None:
     settings = results.settings
     # Batches of one network can run side by side too.
     at_once = networks_at_once(settings, len(results.points), threads)
@@ -59,7 +63,7 @@ def run_locally(results: SweepResults, keep: Keep, batch: int | None, threads: i
 
     def work(task: Batch, stop: threading.Event) -> None:
         points = [results.points[index] for index in task.points]
-        keep(task, run_points(settings, task.network, points, threads // at_once, stop))
+        keep(task, run_points(settings, task.network, points, threads // at_once, stop, report))
 
     map_on_threads(work, batches, at_once)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.simulation.machine import memory_budget
@@ -53,7 +54,13 @@ GOOD = {"g": 1.5, "sigma": 0.5, "n": 20, "duration": 30, "rng": 1}
         ({"weights": np.ones((20, 19))}, "needs (20, 20)"),
         ({"weights": np.diag([0] * 19 + [np.inf])}, "weights[19, 19]=inf"),
         ({"weights": np.eye(20), "precision": "int8"}, "never rounded"),
-        ({"weights": np.eye(20), "networks": 2}, "1 when weights="),
+        ({"weights": np.ones((2, 20, 20)), "n": None}, "a stack of matrices; a call takes one"),
+        ({"weights": np.ones(20)}, "shape (20,); give a square matrix"),
+        ({"weights": sparse.eye(10**7, format="dia"), "n": None}, "simulated as a dense one"),
+        ({"record_weights": True, "engine": "matrix-free"}, "cannot serve record_weights"),
+        ({"record_weights": True, "n": 5000, "networks": 10**6}, "no record_weights"),
+        ({"record_final_state": "yes"}, "True or False"),
+        ({"g": np.ones((2, 2))}, "g has shape (2, 2)"),
         ({"weights": np.eye(20), "engine": "matrix-free"}, "cannot serve weights="),
         ({"measure": "spectral_radius", "engine": "matrix-free"}, "use engine='dense'"),
         ({"initial_state": [1, 2]}, "initial_state has 2 entries"),
