@@ -17,9 +17,9 @@ MODELS = (
 def draw(figure: Figure) -> None:
     figure.set_size_inches(7.5, 5.2)
     for ax, model in zip(figure.subplots(2, 3).flat, MODELS, strict=True):
-        phase_diagram(ax, ridge=False, legend=False, **model)
+        phase_diagram(ax, ridge=False, legend=False, g_max=3.8, **model)
         ((keyword, value),) = model.items()
-        ax.set(title=f"{keyword.replace('_', ' ')} {value}", ylim=(0, 4.2))
+        ax.set_title(f"{keyword.replace('_', ' ')} {value}", fontsize="medium")
         ax.label_outer()
     lines, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(lines, labels, loc="outside lower center", ncols=len(lines), frameon=False)

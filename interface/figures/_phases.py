@@ -94,7 +94,8 @@ def _name_regimes(ax: Axes, sigma: NDArray, instability: NDArray, transition: ND
         if np.isfinite(place[1]):
             ax.text(*place, name, ha="center", va="center", fontsize="small")
     # The band is narrow, so its name follows its slope.
-    band = 0.74 * instability + 0.26 * transition
+    width = transition - instability
+    band = instability + np.clip(0.07 * top, 0.26 * width, 0.5 * width)
     if np.isfinite(band[[last - 1, last]]).all() and transition[last] > 1.1 * instability[last]:
         slope = np.arctan2(band[last] - band[last - 1], sigma[last] - sigma[last - 1])
         turned: dict[str, Any] = {
@@ -115,6 +116,7 @@ def phase_diagram(
     sigma_max: float = 2.0,
     ridge: bool = True,
     legend: bool = True,
+    g_max: float | None = None,
     leak: float | None = None,
     correlation_time: float = 0,
 ) -> Axes:
@@ -137,7 +139,7 @@ def phase_diagram(
         ):
             for at in _crossings(sigma, optimum - curve, boundary, model):
                 ax.plot(at, boundary(at, **model), "o", **_CROSSING)
-    top = 1.12 * np.nanmax([*np.concatenate(drawn), 1.5])
+    top = g_max or 1.12 * np.nanmax([*np.concatenate(drawn), 1.5])
     ax.set(xlim=(0, sigma_max), ylim=(0, top))
     found = [] if as_transfer(transfer).is_tanh else _shade_by_points(ax, model)
     layers = (0, instability, transition, top)
