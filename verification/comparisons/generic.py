@@ -23,7 +23,7 @@ from drivennet.derivations.language.means import Mean, PairMean
 from drivennet.derivations.language.notation import c0
 
 _UNKNOWN = arb("nan")
-_ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin)
+_ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.asin, sp.asinh)
 
 
 def is_surely_nonzero(expression: sp.Expr) -> bool:

@@ -123,11 +123,11 @@ def jacobian_turning(work: Worksheet, quantum_potential: sp.Eq) -> sp.Tuple:
 
 
 @chapter.step(
-    "In discrete time, local instability is chaos",
+    "In the map that the paper cites, local instability is chaos",
     scope="tanh",
     conditions=(
-        "The network is the map $x(t + 1) = J\\phi(x(t)) + \\xi(t)$, with no leak and a new "
-        "input at each step. $c_0$ is the variance of that map.",
+        "The network is the map $x(t + 1) = J\\phi(x(t)) + \\xi(t)$, whose units keep nothing "
+        "of their state, with a new input at each step. $c_0$ is the variance of that map.",
     ),
     rests_on=("local_instability",),
 )
@@ -135,7 +135,8 @@ def discrete_time_exponent(work: Worksheet, variational_equation: sp.Eq) -> sp.E
     r"""The paper cites this for contrast. In a map, a step forward in time takes the place of
     $\partial_t + 1$. Equal times then couple to equal times only, so the shape of the
     autocorrelation has no say. The exponent per step is $\ln\rho$, which makes equation 18
-    sufficient as well as necessary, and leaves no expansive regime."""
+    sufficient as well as necessary, and leaves no expansive regime. In the chapter on networks in
+    discrete time this map has the leak 1, and it is the only one without that regime."""
     (deflection,) = (term for term in variational_equation.lhs.args if not term.is_Derivative)
     stepped = equation(deflection.subs({t: t + 1, s: s + 1}), variational_equation.rhs)
     work.line("For the map, the variational equation is", stepped)

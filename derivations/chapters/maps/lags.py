@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from drivennet.derivations.chapters.general.autocorrelation import EXAMPLE
 from drivennet.derivations.language.algebra import equation, residual, solved_for, substituted
 from drivennet.derivations.language.means import SLOPE, VALUE, f
 from drivennet.derivations.language.notation import (
@@ -52,6 +53,7 @@ def in_terms_of_a(expression: sp.Expr, effective_coupling: sp.Eq) -> sp.Expr:
 
 @chapter.step(
     "The autocorrelation of a map",
+    call="dn.autocorrelation([0, 0.5, 2], 2.0, 0.5, leak=0.5)",
     conditions=("$c(-k) = c(k)$ and $c(0) = c_0$.", EITHER_INPUT),
     rests_on=("map_correlated_input", "map_white_input"),
 )
@@ -65,6 +67,7 @@ def map_autocorrelation(work: Worksheet, map_covariance: sp.Tuple, stationarity:
 
 @chapter.step(
     "The static variance of a map",
+    call=f"dn.static_variance({EXAMPLE}, leak=0.5)",
     conditions=("$q$ is the smaller root in $[0, c_0]$.",),
 )
 def map_static_variance(
@@ -81,6 +84,7 @@ def map_static_variance(
 
 @chapter.step(
     "The decay time of a map",
+    call="dn.decay_time(2.0, 0.5, leak=0.5)",
     conditions=(
         "$a = g\\sqrt{f_{\\phi'}(q, c_0)} < 1$. At $b = 0$ the limit $\\tau_\\mathrm{net} = 0$ is "
         "meant.",

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from drivennet.derivations.chapters.claims.optimum import g_opt
 from drivennet.derivations.chapters.general.memory import CENTRED
 from drivennet.derivations.chapters.maps.lags import in_terms_of_a, stationary
 from drivennet.derivations.chapters.memory.equations import h_K
@@ -16,6 +17,9 @@ from drivennet.derivations.language.notation import (
     c12,
     ell,
     epsilon,
+    g,
+    g_c,
+    g_nec,
     k,
     m,
     m_net,
@@ -24,7 +28,7 @@ from drivennet.derivations.language.notation import (
     sigma,
     t,
 )
-from drivennet.derivations.step import Chapter, Worksheet
+from drivennet.derivations.step import Chapter, Finding, Worksheet
 
 chapter = Chapter("maps")
 
@@ -77,6 +81,7 @@ def map_response(
 
 @chapter.step(
     "The memory curve of a map",
+    call="dn.memory_curve([0, 0.5, 2], 2.0, 0.5, leak=0.5)",
     conditions=(
         WHITE_INPUT,
         GAIN,
@@ -101,7 +106,11 @@ def map_memory_curve(
     return equation(m(k), per_step.subs(H(t, t), map_response.rhs.subs({t: k, s: k})) / ell)
 
 
-@chapter.step("The network's part of a map's memory", conditions=(WHITE_INPUT, GAIN))
+@chapter.step(
+    "The network's part of a map's memory",
+    call="dn.network_memory_curve([0, 0.5, 2], 2.0, 0.5, leak=0.5)",
+    conditions=(WHITE_INPUT, GAIN),
+)
 def map_network_memory_curve(work: Worksheet, map_memory_curve: sp.Eq) -> sp.Eq:
     """The term $n = 0$ has passed no synapse. It is what a unit holds through its own leak."""
     (paths,) = map_memory_curve.atoms(sp.Sum)
@@ -110,7 +119,11 @@ def map_network_memory_curve(work: Worksheet, map_memory_curve: sp.Eq) -> sp.Eq:
     return equation(m_net(k), map_memory_curve.rhs.subs(paths, sp.Sum(paths.function, (n, 1, k))))
 
 
-@chapter.step("The memory capacity of a map", conditions=(WHITE_INPUT, GAIN))
+@chapter.step(
+    "The memory capacity of a map",
+    call="dn.memory_capacity(2.0, 0.5, leak=0.5)",
+    conditions=(WHITE_INPUT, GAIN),
+)
 def map_memory_capacity(work: Worksheet, map_memory_curve: sp.Eq) -> sp.Eq:
     r"""Sum the curve over all lags, each of which lasts $\ell$. The Legendre polynomials have the
     generating function $\sum_k P_k(x) z^k = (1 - 2xz + z^2)^{-1/2}$, and here the radicand splits
@@ -125,7 +138,11 @@ def map_memory_capacity(work: Worksheet, map_memory_curve: sp.Eq) -> sp.Eq:
     return equation(M, height / sp.sqrt(sp.Mul(*(1 - edge**2 for edge in edges))))
 
 
-@chapter.step("The network's memory capacity in a map", conditions=(WHITE_INPUT, GAIN))
+@chapter.step(
+    "The network's memory capacity in a map",
+    call="dn.network_memory_capacity(2.0, 0.5, leak=0.5)",
+    conditions=(WHITE_INPUT, GAIN),
+)
 def map_network_memory_capacity(
     work: Worksheet, map_memory_capacity: sp.Eq, map_memory_curve: sp.Eq
 ) -> sp.Eq:
@@ -135,3 +152,40 @@ def map_network_memory_capacity(
     ratio = paths.function.subs({k: 1, n: 0})
     local = work.line("The units hold", ell * map_memory_curve.rhs / paths / (1 - ratio))
     return equation(M_net, local * (map_memory_capacity.rhs / local - 1))
+
+
+@chapter.step(
+    "Where the memory of a map peaks",
+    call="dn.optimal_coupling(0.5, leak=[0.1, 0.75, 1])",
+    scope="tanh",
+    conditions=(
+        WHITE_INPUT,
+        "The two inequalities hold for $\\ell < 1$ and $\\sigma$ inside a window, which the "
+        "finding gives. They are numerical, and not proved.",
+    ),
+    rests_on=("memory_peak", "map_expansive_regime"),
+    finding=Finding(
+        "addition",
+        "The peak hardly moves until the leak is large. At $\\sigma = 0.5$ it is at $g = 1.471$ "
+        "for a leak of 0.1, at 1.478 for 0.75, and at 1.321 for 1. The window of $\\sigma$ in "
+        "which it is expansive shrinks: it is 0.29 to 1.42 for a leak of 0.5, and 0.58 to 1.06 "
+        "for 0.9. With weaker input the peak is contracting, and with stronger input chaotic. So "
+        "at a leak of 1, memory peaks at the edge of chaos for one input alone, $\\sigma = 1.06$.",
+    ),
+)
+def map_memory_peak(
+    work: Worksheet, map_network_memory_capacity: sp.Eq, map_memory_capacity: sp.Eq
+) -> sp.Tuple:
+    r"""The peak is where the gain from a larger effective coupling $a$ balances the growth of the
+    variance. It depends on the mean slope, and the two boundaries on the mean square slope, so
+    nothing ties it to the regime between them."""
+    total, part = (one.rhs.subs(q, 0) for one in (map_memory_capacity, map_network_memory_capacity))
+    # The capacities differ by the units' own part, which does not depend on a.
+    work.line("The units' own part is", equation(M - M_net, sp.expand(total - part)))
+    (root,) = (power for power in total.atoms(sp.Pow) if power.exp == -sp.S.Half)
+    gain = sp.Add(*(sp.factor_terms(root.exp * one.diff(a)) / one for one in root.base.args))
+    by_variance = sp.cancel(part.diff(c0) / part)
+    slope = M / M_net * gain * sp.Derivative(a, g) + by_variance * sp.Derivative(c0, g)
+    return sp.Tuple(
+        equation(sp.Derivative(sp.log(M_net), g), slope), sp.Lt(g_nec, g_opt), sp.Lt(g_opt, g_c)
+    )

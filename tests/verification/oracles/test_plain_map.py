@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drivennet.verification.oracles.plain_map import at_zero_leak, solve
+from drivennet.verification.oracles.plain_map import at_zero_leak, coupling_where, solve
 
 
 # David Clark, github.com/davidclark1/rnn-lyapunov, data/max_exponent_operator.json at 41ba738.
@@ -29,3 +29,10 @@ def test_a_linear_network_remembers_everything():
 def test_a_linear_network_in_continuous_time():
     variance = at_zero_leak(lambda leak: solve(0.6, 0.5, leak, 0, "linear", 20).variance)
     assert variance == pytest.approx(0.25 / np.sqrt(1 - 0.36), rel=1e-8)
+
+
+def test_the_radius_of_a_linear_network_is_its_coupling():
+    def excess(g):
+        return solve(g, 0.5, 0.5, 0, "linear", 20).spectral_radius - 0.5
+
+    assert coupling_where(excess, 0.1, 0.8) == pytest.approx(0.5)
