@@ -43,8 +43,8 @@ def simulate(given: Run) -> xr.Dataset:
         How many independent networks to average. With one, the standard errors leave out the
         scatter between networks, which usually is the larger part. With ``weights`` these are
         trials on that one matrix, each with its own input.
-    transfer : str or sympy.Expr
-        The transfer function: a name, a formula in ``x`` or an expression.
+    transfer : str, sympy.Expr or callable
+        The transfer function: a name, a formula in ``x``, an expression or a callable.
     engine : {"auto", "dense", "matrix-free"}
         "matrix-free" draws the couplings only along the directions visited, for short runs of very
         large networks. "auto" takes it above 50,000 units, where it needs less memory.

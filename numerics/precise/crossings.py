@@ -19,7 +19,6 @@ from drivennet.numerics.precise.arithmetic import (
     working_bits,
 )
 from drivennet.numerics.precise.branch import Branch, State, log_of
-from drivennet.numerics.precise.functions import beside_zero
 from drivennet.numerics.precise.means.gaussians import gaussians
 from drivennet.numerics.precise.roots import FARTHEST, Bracket, Sample, brackets, root_near
 
@@ -42,9 +41,9 @@ class Crossing:
 
 def silent_gain(transfer: Transfer) -> sp.Expr | None:
     """The mean squared slope at x = 0, if the network can rest there."""
-    if not beside_zero(transfer, VALUE)[0].equals(0):
+    if not transfer.beside_zero(VALUE)[0].equals(0):
         return None
-    return sp.Add(*(slope**2 for slope in beside_zero(transfer, SLOPE))) / 2
+    return sp.Add(*(slope**2 for slope in transfer.beside_zero(SLOPE))) / 2
 
 
 def grid(noise: sp.Expr, fine: float = _FINE_STEP) -> Iterator[float]:

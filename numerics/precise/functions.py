@@ -3,13 +3,14 @@
 import operator
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import sympy as sp
 from flint import arb, ctx
 
 from drivennet.derivations.model.transfer import Transfer, X
+from drivennet.derivations.model.transfer.holes import Hole
 from drivennet.numerics.precise.arithmetic import to_arb, working_bits
 
 Function = Callable[[arb], arb]
@@ -90,6 +91,30 @@ def compiled(expression: sp.Expr) -> Function:
     return lambda x: operation(*[part(x) for part in parts])
 
 
+def _filled(derivative: sp.Expr, holes: Sequence[Hole], order: int) -> Function:
+    """The same, with more bits near the points at which the formula is 0/0."""
+    plain, bits = compiled(derivative), ctx.prec
+    if not holes:
+        return plain
+    places = [(to_arb(hole.point).mid(), arb(hole.radius), hole) for hole in holes]
+    at_precision = cache(lambda _: compiled(derivative))
+
+    def function(x: arb) -> arb:
+        x = x.mid()
+        near = [(d, hole) for point, radius, hole in places if (d := abs(x - point).mid()) < radius]
+        if not near:
+            return plain(x)
+        distance, hole = min(near, key=operator.itemgetter(0))
+        # On the point itself, step aside by far less than a rounding.
+        aside = arb(2) ** (-2 * bits) if distance == 0 else arb(0)
+        mantissa, exponent = (distance + aside).mid().man_exp()
+        lost = hole.lost_bits(order, int(exponent) + mantissa.bit_length())
+        with working_bits(bits + (1 << lost.bit_length())):
+            return at_precision(ctx.prec)(x + aside)
+
+    return function
+
+
 class Pieces:
     """A transfer function and its derivatives between the kinks, at the current precision."""
 
@@ -102,7 +127,8 @@ class Pieces:
         """The derivative of this order on the piece that holds ``point``."""
         if order not in self._compiled:
             self._compiled[order] = [
-                compiled(piece.diff(X, order)) for piece in self.transfer.pieces
+                _filled(piece.diff(X, order), holes, order)
+                for piece, holes in zip(self.transfer.pieces, self.transfer.holes, strict=True)
             ]
         return self._compiled[order][bisect_right(self.kinks, point.mid())]
 
@@ -110,15 +136,3 @@ class Pieces:
         """1 if this derivative is even, -1 if it is odd, and otherwise 0."""
         own = -1 if self.transfer.is_odd else int(self.transfer.is_even)
         return -own if order % 2 else own
-
-
-def beside_zero(transfer: Transfer, order: int) -> tuple[sp.Expr, sp.Expr]:
-    """The exact limits of a derivative at zero, from the left and from the right."""
-
-    def limit(index: int, side: str) -> sp.Expr:
-        piece = transfer.pieces[index].diff(X, order)
-        value = piece.subs(X, 0)
-        return value if value.is_finite else sp.limit(piece, X, 0, side)
-
-    below = sum(bool(kink < 0) for kink in transfer.kinks)
-    return limit(below, "-"), limit(below + (0 in transfer.kinks), "+")

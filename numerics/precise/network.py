@@ -27,7 +27,7 @@ from drivennet.numerics.precise.crossings import (
     crossings,
     silent_gain,
 )
-from drivennet.numerics.precise.functions import beside_zero, evaluate_closely
+from drivennet.numerics.precise.functions import evaluate_closely
 from drivennet.numerics.precise.means.gaussians import gaussians
 
 Solution = TypeVar("Solution")
@@ -76,7 +76,7 @@ class Network:
         expression = expression.xreplace({name: 0 * name for name in zeros if zeros[name] == 0})
         values = {notation.tau: to_arb(lag)}
         if self.is_silent:
-            gain = beside_zero(self.transfer, SLOPE)[0] ** 2
+            gain = self.transfer.beside_zero(SLOPE)[0] ** 2
             return evaluate_closely(expression.xreplace({notation.g: self.g, _GAIN: gain}), values)
         if state.at_rest:
             values[_GAIN] = state.means.pair_mean(SLOPE, SLOPE, state.variance, state.variance)
@@ -88,7 +88,7 @@ class Network:
 
         The limit of small sigma sees only the two slopes at zero, and then no scale at all.
         """
-        left, right = beside_zero(self.transfer, SLOPE) if self.is_silent else (0, 0)
+        left, right = self.transfer.beside_zero(SLOPE) if self.is_silent else (0, 0)
         if left == right or self.g == 0:
             return self
         corner = as_transfer(left * sp.Min(X, 0) + right * sp.Max(X, 0))

@@ -10,6 +10,7 @@ import sympy as sp
 
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.derivations.model.transfer import Transfer, X
+from drivennet.derivations.model.transfer.holes import filled
 
 Real = Any  # mpmath has no types
 Function = Callable[[Real], Real]
@@ -73,7 +74,10 @@ class Panels:
 
     def derivative(self, order: int) -> Function:
         """phi^(order) between the kinks."""
-        pieces = [_compiled(piece, order, self.mp) for piece in self.transfer.pieces]
+        pieces = [
+            filled(_compiled(piece, order, self.mp), holes, order, self.mp)
+            for piece, holes in zip(self.transfer.pieces, self.transfer.holes, strict=True)
+        ]
         # Within a rounding of its kink, a root can turn complex.
         return lambda x: pieces[bisect_right(self.kinks, x)](x).real
 

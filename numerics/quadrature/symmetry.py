@@ -1,7 +1,6 @@
 """Which means are exactly zero, and the values of phi on both sides of 0."""
 
 import math
-from bisect import bisect_left, bisect_right
 from functools import lru_cache
 
 import sympy as sp
@@ -22,11 +21,10 @@ def _parity(order: int, transfer: Transfer) -> int:
     if order > 0 and not transfer.is_linear:
         # A derivative forgets the first terms of phi, which may be all that breaks a symmetry.
         start = sum(sum(beside_zero(k, transfer)) / 2 * X**k for k in range(min(order, 2)))
-        transfer = Transfer(transfer.expression - start)
+        return (-1) ** order * next((s for s in (1, -1) if transfer.has_parity(s, start)), 0)
     return (-1) ** (order % 2) * (1 if transfer.is_even else -1 if transfer.is_odd else 0)
 
 
 def beside_zero(order: int, transfer: Transfer) -> list[sp.Expr]:
     """phi^(order) just left and just right of 0."""
-    pieces = (transfer.pieces[find(transfer.kinks, 0)] for find in (bisect_left, bisect_right))
-    return [piece.diff(X, order).subs(X, 0) if order >= 0 else sp.S.Zero for piece in pieces]
+    return list(transfer.beside_zero(order)) if order >= 0 else [sp.S.Zero] * 2

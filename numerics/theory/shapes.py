@@ -24,8 +24,8 @@ _DESCRIPTIONS = {
     "g": "g : array_like\n    Coupling strength: the couplings have the variance g^2/N.",
     "sigma": "sigma : array_like\n    Input amplitude: the input's autocorrelation is "
     "2 sigma^2 delta.",
-    "transfer": "transfer : str or sympy.Expr, default 'tanh'\n    The transfer function: a name, "
-    "a formula in ``x``, or a SymPy expression.",
+    "transfer": "transfer : str, sympy.Expr or callable, default 'tanh'\n    The transfer "
+    "function: a name, a formula in ``x``, a SymPy expression, or a callable such as ``np.tanh``.",
     "digits": "digits : int, optional\n    Compute to this many digits, and return ``mpmath.mpf``. "
     "Strings, fractions and SymPy\n    numbers are then taken exactly.",
     "state": "state : int, optional\n    Which of several solutions, ascending in variance; -1 is "

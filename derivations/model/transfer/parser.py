@@ -2,13 +2,16 @@
 
 The grammar, from the loosest binding to the tightest::
 
-    either     = both {"|" both}
-    both       = comparison {"&" comparison}
-    comparison = sum {("<" | "<=" | ">" | ">=") sum}
+    choice     = either ["if" either "else" choice]
+    either     = both {("|" | "or") both}
+    both       = denial {("&" | "and") denial}
+    denial     = ["not"] comparison
+    comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
     sum        = product {("+" | "-") product}
     product    = signed {["*" | "/"] signed}
     signed     = {"+" | "-" | "~"} atom [("^" | "**") signed]
-    atom       = number | name | name "(" arguments ")" | "(" either ")" | "|" sum "|"
+    atom       = number | name | name "(" arguments ")" | "(" choice ")" | "|" sum "|"
+    argument   = [name "="] (choice | "None" | ["-"] "inf" | quoted word)
 """
 
 import difflib
@@ -17,97 +20,49 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
 
+from drivennet.derivations.model.transfer.calls import CALLABLE, call, is_known, refuse_if_unfit
+from drivennet.derivations.model.transfer.functions import as_condition, as_value, where
 from drivennet.derivations.model.transfer.vocabulary import (
     COMPARISONS,
     MAX_DEPTH,
     MAX_DIGITS,
     MAX_LENGTH,
-    SMOOTH,
     UnsuitableError,
     X,
     build,
 )
 
+LIBRARY = (
+    r"(?:np|numpy|math|sp|sympy|(?:scipy\.)?special|jnp|jax(?:\.nn|\.numpy)?|f"
+    r"|(?:torch\.)?nn(?:\.functional)?|torch(?:\.special)?)\s*\.\s*"
+)
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)"
-    r"|(?:(?:np|numpy|math|sp|sympy|(?:scipy\.)?special|jnp|torch)\s*\.\s*)?(?P<name>[a-z_]\w*)"
-    r"|(?P<mark>\*\*|<=|>=|\S)",
+    rf"|(?P<library>(?:{LIBRARY})(?!nn\b|numpy\b|special\b|functional\b))?(?P<name>[a-z_]\w*)"
+    r"""|(?P<word>'\w*'|"\w*")"""
+    r"|(?P<mark>\*\*|[<>=!]=|\S)",
     re.ASCII,
 )
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("×·⋅∗", "*")
     | dict.fromkeys("\u200b\u2060\ufeff", "")
-    | {"÷": "/", "⁄": "/", "∕": "/", "π": " pi ", "≤": "<=", "≥": ">="}
+    | {"÷": "/", "⁄": "/", "∕": "/", "π": " pi ", "≤": "<=", "≥": ">=", "≠": "!="}
 )
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 _CONSTANTS = {"x": X, "pi": sp.pi, "e": sp.E, "true": sp.true, "false": sp.false}
-_COMPARISONS = dict(zip(("<", "<=", ">", ">="), COMPARISONS, strict=True))
-
-
-def _quotient(numerator: sp.Expr, denominator: sp.Expr) -> sp.Expr:
-    return build(sp.Mul, numerator, build(sp.Pow, denominator, sp.S.NegativeOne))
-
-
-def _logarithm(argument: sp.Expr, base: sp.Expr = sp.E) -> sp.Expr:
-    return _quotient(build(sp.log, argument), build(sp.log, base))
-
-
-def _clip(argument: sp.Expr, low: sp.Expr = sp.S.NegativeOne, high: sp.Expr = sp.S.One) -> sp.Expr:
-    return build(sp.Max, low, build(sp.Min, high, argument))
-
-
-class _Function(NamedTuple):
-    apply: Callable[..., sp.Expr]
-    counts: range | tuple[int, ...] = (1,)
-
-
-_MANY = range(2, MAX_LENGTH)
-_FUNCTIONS = {
-    **{f.__name__.lower(): _Function(partial(build, f)) for f in (*SMOOTH, sp.Abs, sp.sign)},
-    "log": _Function(_logarithm, (1, 2)),
-    "log2": _Function(lambda u: _logarithm(u, sp.Integer(2))),
-    "log10": _Function(lambda u: _logarithm(u, sp.Integer(10))),
-    "log1p": _Function(lambda u: _logarithm(1 + u)),
-    "expm1": _Function(lambda u: build(sp.exp, u) - 1),
-    "sqrt": _Function(lambda u: build(sp.Pow, u, sp.S.Half)),
-    "pow": _Function(partial(build, sp.Pow), (2,)),
-    "sech": _Function(lambda u: _quotient(sp.S.One, build(sp.cosh, u))),
-    "max": _Function(partial(build, sp.Max), _MANY),
-    "min": _Function(partial(build, sp.Min), _MANY),
-    # The value at zero has no weight in any mean.
-    "heaviside": _Function(lambda u, at_zero=None: build(sp.Heaviside, u), (1, 2)),
-    "clip": _Function(_clip, (3,)),
-    "hard_tanh": _Function(_clip),
-    "relu": _Function(lambda u: build(sp.Max, sp.S.Zero, u)),
-    "softplus": _Function(lambda u: _logarithm(1 + build(sp.exp, u))),
-    "logistic": _Function(lambda u: _quotient(sp.S.One, 1 + build(sp.exp, -u))),
-}
-_SYNONYMS = {
-    "arctan": "atan",
-    "arcsinh": "asinh",
-    "ln": "log",
-    "power": "pow",
-    "fabs": "abs",
-    "absolute": "abs",
-    "sgn": "sign",
-    "maximum": "max",
-    "minimum": "min",
-    "hardtanh": "hard_tanh",
-    "sigmoid": "logistic",
-    "expit": "logistic",
-}
-_CALLABLE = (*_FUNCTIONS, *_SYNONYMS, "piecewise", "where")
+_COMPARISONS = dict(zip(("<", "<=", ">", ">=", "==", "!="), COMPARISONS, strict=True))
+_KEYWORDS = ("if", "else", "and", "or", "not")
 
 
 class _Token(NamedTuple):
     kind: str
     text: str
+    library: str = ""
 
 
 _END = _Token("end", "")
@@ -123,27 +78,18 @@ def parse(text: str) -> sp.Expr:
         if unicodedata.category(character) == "No" and not _SUPERSCRIPT.match(character):
             raise UnsuitableError(f"{character!r} is not understood; use plain digits")
     text = unicodedata.normalize("NFKC", text).lower().translate(_TYPOGRAPHY)
-    tokens = [_Token(str(m.lastgroup), m[str(m.lastgroup)]) for m in _TOKEN.finditer(text)]
-    return _Parser(tokens).formula()
+    return _Parser(list(map(_token, _TOKEN.finditer(text)))).formula()
+
+
+def _token(match: re.Match[str]) -> _Token:
+    kind = str(match.lastgroup)
+    return _Token("mark" if match[kind] in _KEYWORDS else kind, match[kind], match["library"] or "")
 
 
 def _number(text: str) -> sp.Rational:
     if abs(int(text.partition("e")[2] or 0)) > MAX_DIGITS:
         raise UnsuitableError(f"a number in it lies outside 1e-{MAX_DIGITS} to 1e{MAX_DIGITS}")
     return build(sp.Rational, *Fraction(text).as_integer_ratio())
-
-
-def _as_value(node: Any) -> sp.Expr:
-    """A condition among numbers counts as 1 or 0, as in x*(x > 0)."""
-    if isinstance(node, sp.Expr):
-        return node
-    return build(sp.Piecewise, (sp.S.One, node), (sp.S.Zero, sp.true))
-
-
-def _as_condition(node: Any) -> Any:
-    if isinstance(node, sp.Expr):
-        raise UnsuitableError("a condition such as x < 0 is expected in place of a number")
-    return node
 
 
 class _Parser:
@@ -153,7 +99,7 @@ class _Parser:
         self._ended_in_exponent = False
 
     def formula(self) -> sp.Expr:
-        result = _as_value(self._either())
+        result = as_value(self._choice())
         self._expect(_END.text)
         return build(sp.Add, result)
 
@@ -180,34 +126,48 @@ class _Parser:
         yield
         self._depth -= 1
 
-    def _separated(self, mark: str, item: Callable[[], Any]) -> list[Any]:
+    def _separated(self, item: Callable[[], Any], *marks: str) -> list[Any]:
         items = [item()]
-        while self._take(mark):
+        while self._take(*marks):
             items.append(item())
         return items
 
+    def _choice(self) -> Any:
+        chosen = self._either()
+        if not self._take("if"):
+            return chosen
+        condition = self._either()
+        self._expect("else")
+        with self._deeper():
+            return where(condition, chosen, self._choice())
+
     def _either(self) -> Any:
-        parts = self._separated("|", self._both)
-        return parts[0] if len(parts) == 1 else build(sp.Or, *map(_as_condition, parts))
+        parts = self._separated(self._both, "|", "or")
+        return parts[0] if len(parts) == 1 else build(sp.Or, *map(as_condition, parts))
 
     def _both(self) -> Any:
-        parts = self._separated("&", self._comparison)
-        return parts[0] if len(parts) == 1 else build(sp.And, *map(_as_condition, parts))
+        parts = self._separated(self._denial, "&", "and")
+        return parts[0] if len(parts) == 1 else build(sp.And, *map(as_condition, parts))
+
+    def _denial(self) -> Any:
+        if self._take("not"):
+            return build(sp.Not, as_condition(self._comparison()))
+        return self._comparison()
 
     def _comparison(self) -> Any:
         left, links = self._sum(), []
         while mark := self._take(*_COMPARISONS):
             right = self._sum()
-            links.append(build(_COMPARISONS[mark], _as_value(left), _as_value(right)))
+            links.append(build(_COMPARISONS[mark], as_value(left), as_value(right)))
             left = right
         return build(sp.And, *links) if links else left
 
     def _sum(self) -> Any:
         terms = [self._product()]
         while mark := self._take("+", "-"):
-            term = _as_value(self._product())
+            term = as_value(self._product())
             terms.append(-term if mark == "-" else term)
-        return terms[0] if len(terms) == 1 else build(sp.Add, *map(_as_value, terms))
+        return terms[0] if len(terms) == 1 else build(sp.Add, *map(as_value, terms))
 
     def _product(self) -> Any:
         factors, mark = [self._signed()], None
@@ -221,73 +181,96 @@ class _Parser:
                     )
             elif not (mark := self._take("*", "/")):
                 break
-            factor = _as_value(self._signed())
+            factor = as_value(self._signed())
             factors.append(build(sp.Pow, factor, sp.S.NegativeOne) if mark == "/" else factor)
-        return factors[0] if len(factors) == 1 else build(sp.Mul, *map(_as_value, factors))
+        return factors[0] if len(factors) == 1 else build(sp.Mul, *map(as_value, factors))
 
     def _signed(self) -> Any:
         marks = list(iter(lambda: self._take("+", "-", "~"), None))
         result = self._atom()
         if raised := self._take("^", "**"):
             with self._deeper():
-                result = build(sp.Pow, _as_value(result), _as_value(self._signed()))
+                result = build(sp.Pow, as_value(result), as_value(self._signed()))
         self._ended_in_exponent = bool(raised)
         if "~" in marks:
             if len(marks) > 1:
                 raise UnsuitableError("~ stands alone before a condition, as in ~(x < 0)")
-            return build(sp.Not, _as_condition(result))
-        return -_as_value(result) if marks.count("-") % 2 else result
+            return build(sp.Not, as_condition(result))
+        return -as_value(result) if marks.count("-") % 2 else result
 
     def _atom(self) -> Any:
         token = self._pending[-1]
         if token.kind == "number":
             return _number(self._pending.pop().text)
         if token.kind == "name":
-            return self._named(self._pending.pop().text)
+            return self._named(self._pending.pop())
         if not self._take("(", "|"):
             raise self._surprise("a number, x or a function")
         with self._deeper():
-            inner = self._either() if token.text == "(" else build(sp.Abs, _as_value(self._sum()))
+            inner = self._choice() if token.text == "(" else build(sp.Abs, as_value(self._sum()))
         self._expect(")" if token.text == "(" else "|")
         return inner
 
-    def _named(self, name: str) -> Any:
+    def _named(self, token: _Token) -> Any:
+        name = token.text
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        if name not in _CALLABLE:
+        if name != "piecewise" and not is_known(name):
             raise self._unknown(name)
         if not self._take("("):
             raise UnsuitableError(f"{name} needs its argument in brackets, as in {name}(x)")
         with self._deeper():
-            arguments = self._separated(",", self._branch if name == "piecewise" else self._either)
+            given = self._separated(self._branch if name == "piecewise" else self._argument, ",")
         self._expect(")")
         if name == "piecewise":
-            return build(sp.Piecewise, *arguments)
-        if name == "where":
-            if len(arguments) != 3:
-                raise UnsuitableError("where takes a condition and two values")
-            chosen, other = map(_as_value, arguments[1:])
-            return build(sp.Piecewise, (chosen, _as_condition(arguments[0])), (other, sp.true))
-        function = _FUNCTIONS[_SYNONYMS.get(name, name)]
-        if len(arguments) not in function.counts:
-            raise UnsuitableError(f"{name} does not take {len(arguments)} argument(s)")
-        return function.apply(*map(_as_value, arguments))
+            return build(sp.Piecewise, *given)
+        arguments = [value for keyword, value in given if keyword is None]
+        keywords = {keyword: value for keyword, value in given if keyword is not None}
+        if len(arguments) + len(keywords) < len(given):
+            raise UnsuitableError(f"{name} is given one argument twice")
+        # Two names mean one thing in one library and another in the next.
+        if name == "gelu" and token.library.startswith("jax") and len(given) == 1:
+            name = "gelu_tanh"
+        if name == "sinc" and not token.library:
+            raise UnsuitableError("sinc has two meanings; write sin(x)/x or sin(pi*x)/(pi*x)")
+        if name == "sinc" and token.library.rstrip(". ") in ("sp", "sympy"):
+            arguments = [as_value(argument) / sp.pi for argument in arguments]
+        return call(name, arguments, keywords)
+
+    def _argument(self) -> tuple[str | None, Any]:
+        """Its keyword if it has one, and its value."""
+        keyword = None
+        if self._pending[-1].kind == "name" and self._pending[-2].text == "=":
+            keyword = self._pending.pop().text
+            self._expect("=")
+        if self._pending[-1].kind == "word":
+            return keyword, self._pending.pop().text[1:-1]
+        if self._take("none"):
+            return keyword, None
+        if [token.text for token in self._pending[-2:]] == ["inf", "-"]:
+            del self._pending[-2:]
+            return keyword, -sp.oo
+        return keyword, sp.oo if self._take("inf") else self._choice()
 
     def _branch(self) -> tuple[sp.Expr, Any]:
         self._expect("(")
-        value = _as_value(self._either())
+        value = as_value(self._choice())
         self._expect(",")
-        condition = _as_condition(self._either())
+        condition = as_condition(self._either())
         self._expect(")")
         return value, condition
 
     def _unknown(self, name: str) -> UnsuitableError:
         if self._pending[-1].text == ".":
             return self._surprise("an operator")
-        if close := difflib.get_close_matches(name, _CALLABLE, n=1, cutoff=0.75):
+        if name == "lambda":
+            return UnsuitableError("write the formula alone, without lambda x:")
+        if name != "linear":  # our name for x, and a layer of PyTorch's
+            refuse_if_unfit(name)
+        if close := difflib.get_close_matches(name, (*CALLABLE, "piecewise"), n=1, cutoff=0.75):
             remedy = f"did you mean {close[0]}?"
         elif self._pending[-1].text == "(":
-            remedy = f"the functions are {', '.join(sorted(_FUNCTIONS))}, piecewise and where"
+            remedy = f"the functions are {', '.join(CALLABLE)} and piecewise"
         else:
             remedy = "the only variable is x, so give parameters as numbers"
         return UnsuitableError(f"the name {name[:20]!r} is unknown; {remedy}")

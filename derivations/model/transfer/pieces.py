@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-import mpmath
 import sympy as sp
 
+from drivennet.derivations.model.transfer.domain import Piece, holes_of, interval, marks_between
+from drivennet.derivations.model.transfer.joints import joined
 from drivennet.derivations.model.transfer.probe import MP, probe, sign_between, value_of
 from drivennet.derivations.model.transfer.vocabulary import (
     COMPARISONS,
@@ -16,32 +17,17 @@ from drivennet.derivations.model.transfer.vocabulary import (
     X,
     build,
 )
-from drivennet.derivations.model.transfer.zeros import zeros_between
 
 _FASTEST_GROWTH = 1000  # the rate of an exponential
-
-# One-sided limits are taken this close to a kink, with digits to spare.
-_FINE = mpmath.MPContext()
-_FINE.dps = 130
-_NEAR, _NEARER = _FINE.mpf(10) ** -40, _FINE.mpf(10) ** -80
 _TOO_MANY = f"it has more than {MAX_KINKS} kinks, or infinitely many"
-
-
-class Piece(NamedTuple):
-    """A smooth expression, or a truth value, on an open interval."""
-
-    low: sp.Expr
-    high: sp.Expr
-    value: Any
 
 
 def smooth_pieces(expression: sp.Expr) -> list[Piece]:
     """The pieces, left to right, of a real, continuous function whose slope is finite."""
     pieces = _split(expression, -sp.oo, sp.oo)
     for piece in pieces:
-        _check_defined(piece)
-    for left, right in pairwise(pieces):
-        _check_junction(left, right)
+        holes_of(piece)  # refuses a pole
+    pieces = joined(pieces)
     if not any(sign_between(value.diff(X), low, high) for low, high, value in pieces):
         raise UnsuitableError("it does not depend on x")
     for piece, far in ((pieces[0], -MP.mpf(1e15)), (pieces[-1], MP.mpf(1e15))):
@@ -76,7 +62,7 @@ def _split(node: Any, low: sp.Expr, high: sp.Expr) -> list[Piece]:
 
 def _split_branches(branches: Sequence[Any], low: sp.Expr, high: sp.Expr) -> Iterator[Piece]:
     if not branches:
-        raise UnsuitableError(f"no branch of its Piecewise covers {_interval(low, high)}")
+        raise UnsuitableError(f"no branch of its Piecewise covers {interval(low, high)}")
     value, condition = branches[0]
     for start, end, holds in _split(condition, low, high):
         yield from _split(value, start, end) if holds else _split_branches(branches[1:], start, end)
@@ -112,76 +98,15 @@ def _resolve(operation: Any, part: Piece) -> Iterator[Piece]:
         try:
             value = build(operation, first, *others)
         except UnsuitableError as error:
-            raise UnsuitableError(f"for {_interval(low, high)}, {error}") from None
+            raise UnsuitableError(f"for {interval(low, high)}, {error}") from None
         # Smooth arguments can make a new kink: the root of a square is Abs.
         yield from _split(value, low, high)
 
 
 def _signs(first: sp.Expr, second: sp.Expr, low: sp.Expr, high: sp.Expr) -> Iterator[Piece]:
-    for side in (first, second):
-        _check_defined(Piece(low, high, side))
-    zeros = zeros_between(first - second, low, high)
+    gaps = [hole.point for side in (first, second) for hole in holes_of(Piece(low, high, side))]
+    zeros = marks_between(first - second, low, high, gaps)
     if len(zeros) > MAX_KINKS:
         raise UnsuitableError(_TOO_MANY)
     for start, end in pairwise([low, *zeros, high]):
         yield Piece(start, end, sign_between(first - second, start, end))
-
-
-def _check_defined(piece: Piece) -> None:
-    low, high, expression = piece
-    # Inner parts come first, so that each is examined only where its own parts are sound.
-    for node in dict.fromkeys(sp.postorder_traversal(expression)):
-        is_root = node.is_Pow and not node.exp.is_Integer
-        is_pole = node.is_Pow and bool(node.exp.is_negative)
-        is_logarithm = isinstance(node, sp.log) or (node.is_Pow and node.exp.has(X))
-        if not (is_root or is_pole or is_logarithm or isinstance(node, sp.tan)):
-            continue
-        inner = sp.cos(node.args[0]) if isinstance(node, sp.tan) else node.args[0]
-        zeros = zeros_between(inner, low, high)
-        for start, end in pairwise([low, *zeros[:MAX_KINKS], high]):
-            sign = sign_between(inner, start, end)
-            if sign < 0 and (is_root or is_logarithm):
-                raise UnsuitableError(f"it is not real for {_interval(start, end)}")
-            if sign == 0:
-                raise UnsuitableError(f"it is undefined for {_interval(start, end)}")
-        if is_root and not (is_pole or is_logarithm):
-            if zeros:
-                raise UnsuitableError(
-                    f"a root in it vanishes at x = {_nearest(zeros)}, where its slope is "
-                    "infinite or jumps; write a corner with abs or max"
-                )
-            continue
-        zeros += [end for end in (low, high) if end.is_finite and not probe(inner)(value_of(end))]
-        if zeros:
-            raise UnsuitableError(f"it has a pole, or is 0/0 or log(0), at x = {_nearest(zeros)}")
-
-
-def _check_junction(left: Piece, right: Piece) -> None:
-    kink = _FINE.mpf(left.high.evalf(_FINE.dps))
-    scale, limits = max(1, abs(kink)), []
-    for piece, direction in ((left, -scale), (right, scale)):
-        slope = probe(piece.value.diff(X), _FINE)
-        near, nearer = (abs(slope(kink + direction * step)) for step in (_NEAR, _NEARER))
-        if nearer > 1.01 * near + _NEAR:
-            raise UnsuitableError(f"its slope is infinite at x = {_brief(left.high)}")
-        limits.append(probe(piece.value, _FINE)(kink + direction * _NEARER))
-    jump = abs(limits[1] - limits[0])
-    if jump > _NEAR * max(1, *map(abs, limits)):
-        raise UnsuitableError(
-            f"it jumps by {_FINE.nstr(jump, 3)} at x = {_brief(left.high)}, and the theory needs "
-            "a continuous function; join the pieces, or use a steep one such as tanh(20*x)"
-        )
-
-
-def _brief(point: sp.Expr) -> str:
-    return f"{float(point):.6g}"
-
-
-def _nearest(points: Sequence[sp.Expr]) -> str:
-    return _brief(min(points, key=lambda point: abs(value_of(point))))
-
-
-def _interval(low: sp.Expr, high: sp.Expr) -> str:
-    if low.is_finite:
-        return f"{_brief(low)} < x < {_brief(high)}" if high.is_finite else f"x > {_brief(low)}"
-    return f"x < {_brief(high)}" if high.is_finite else "any x"

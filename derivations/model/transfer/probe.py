@@ -1,5 +1,6 @@
-"""Evaluates smooth expressions at 60 digits, in bounded time, to examine a formula."""
+"""Evaluates expressions at 60 digits, in bounded time, to examine a formula."""
 
+import operator
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -10,10 +11,27 @@ import sympy as sp
 # A context of our own leaves the user's mpmath precision alone.
 MP = mpmath.MPContext()
 MP.dps = 60
+FINE = mpmath.MPContext()  # for limits, which cancel
+FINE.dps = 130
 
 # Beyond this the cost of exp and sin has no bound, and only their sign or size matters to us.
 _LARGEST_ARGUMENT = 10**30
 _TAME = (sp.log, sp.atan, sp.asinh)
+_CASES: dict[Any, Callable[..., Any]] = {
+    sp.Abs: abs,
+    sp.Max: max,
+    sp.Min: min,
+    sp.Heaviside: lambda u, at_zero: (u > 0) if u else at_zero,
+    sp.StrictLessThan: operator.lt,
+    sp.LessThan: operator.le,
+    sp.StrictGreaterThan: operator.gt,
+    sp.GreaterThan: operator.ge,
+    sp.Eq: operator.eq,
+    sp.Ne: operator.ne,
+    sp.And: lambda *conditions: all(conditions),
+    sp.Or: lambda *conditions: any(conditions),
+    sp.Not: operator.not_,
+}
 
 Probe = Callable[[Any], Any]
 
@@ -22,23 +40,43 @@ def probe(node: sp.Expr, context: Any = MP) -> Probe:
     """The expression as a function of its variable. A sum that cancels to noise gives zero."""
     if node.is_Symbol:
         return lambda x: x
+    if node is sp.true or node is sp.false:
+        return lambda x: bool(node)
+    if isinstance(node, sp.Piecewise):
+        branches = [[probe(part, context) for part in branch] for branch in node.args]
+        return lambda x: next((value(x) for value, holds in branches if holds(x)), context.nan)
     if node.is_Atom:
         infinite = node in (sp.oo, -sp.oo)
         number = context.mpf(float(node) if infinite else node.evalf(context.dps + 5))
         return lambda x: number
     parts = [probe(argument, context) for argument in node.args]
     if node.is_Add:
-        return lambda x: _sum_above_noise([part(x) for part in parts], context)
+        return lambda x: sum_above_noise([part(x) for part in parts], context)
     if node.is_Mul:
         return lambda x: context.fprod(part(x) for part in parts)
     if node.is_Pow and node.exp.is_Rational:
         return lambda x: parts[0](x) ** parts[1](x)
     if node.is_Pow:
         return lambda x: context.exp(_clipped(parts[1](x) * context.log(parts[0](x))))
+    if node.func in _CASES:
+        return lambda x: context.convert(_CASES[node.func](*(part(x) for part in parts)))
     function = getattr(context, node.func.__name__)
     if isinstance(node, _TAME):
         return lambda x: function(parts[0](x))
     return lambda x: function(_clipped(parts[0](x)))
+
+
+def probe_or_zero(node: sp.Expr) -> Probe:
+    """The same, with zero also at a 0/0 and beside it, where a divisor is lost in rounding."""
+    function = probe(node)
+
+    def guarded(x: Any) -> Any:
+        try:
+            return function(x)
+        except ZeroDivisionError:
+            return MP.zero
+
+    return guarded
 
 
 def value_of(number: sp.Expr) -> Any:
@@ -52,7 +90,8 @@ def _clipped(argument: Any) -> Any:
     return argument
 
 
-def _sum_above_noise(terms: list[Any], context: Any) -> Any:
+def sum_above_noise(terms: list[Any], context: Any) -> Any:
+    """The sum, or zero if only rounding is left of it."""
     total = context.fsum(terms)
     noise_bits = max(map(context.mag, terms)) - context.prec + 24
     return total if context.mag(total) > noise_bits else context.zero
@@ -101,7 +140,7 @@ def scan_points(low: Any, high: Any, *nodes: sp.Expr) -> list[Any]:
 
 def sign_between(node: sp.Expr, low: sp.Expr, high: sp.Expr) -> int:
     """The sign of an expression somewhere on the interval; 0 only if it vanishes throughout."""
-    function, start, end = probe(node), value_of(low), value_of(high)
+    function, start, end = probe_or_zero(node), value_of(low), value_of(high)
     value = next(filter(None, map(function, inner_points(start, end))), None)
     if value is None:
         # Here it is lost in rounding, which it need not be everywhere.

@@ -5,6 +5,7 @@ import math
 import sympy as sp
 
 from drivennet.derivations.model.transfer import Transfer, X, stable_form as stable
+from drivennet.derivations.model.transfer.holes import Hole
 
 _MATH_NAMES = {stable.Tanh: "tanh", stable.Expm1: "expm1", stable.Log1p: "log1p"}
 _GROWING = (sp.exp, sp.sinh, sp.cosh, stable.Expm1)
@@ -22,13 +23,22 @@ def function_source(name: str, transfer: Transfer, order: int) -> str:
     for index, piece in enumerate(transfer.pieces):
         block = _Block()
         result = block.total(stable.stable_derivative(piece, X, order))
-        body = [f"{target} = {code}" for code, target in block.names.items()]
+        body = [line for hole in transfer.holes[index] for line in _series_lines(hole, order)]
+        body += [f"{target} = {code}" for code, target in block.names.items()]
         body.append(f"return {result}")
         if index < len(transfer.kinks):
             condition = f"if x < {_literal(transfer.kinks[index])}:"
             body = [condition, *(f"    {line}" for line in body)]
         lines += [f"    {line}" for line in body]
     return "\n".join(lines) + "\n"
+
+
+def _series_lines(hole: Hole, order: int) -> list[str]:
+    """Return the Taylor series near a 0/0, where the formula would cancel."""
+    radius, coefficients = hole.polynomial(order)
+    lines = [f"t = (x - {_literal(hole.point)}) / {radius!r}", "if abs(t) < 1.0:", "    s = 0.0"]
+    lines += [f"    s = s * t + {coefficient!r}" for coefficient in reversed(coefficients)]
+    return [*lines, "    return s"]
 
 
 def _literal(number: sp.Expr) -> str:

@@ -12,7 +12,14 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from drivennet.derivations.model.transfer.probe import MP, Probe, probe, scan_points, value_of
+from drivennet.derivations.model.transfer.probe import (
+    MP,
+    Probe,
+    probe,
+    probe_or_zero,
+    scan_points,
+    value_of,
+)
 from drivennet.derivations.model.transfer.vocabulary import MAX_KINKS, X
 
 _LARGEST_DEGREE = 16
@@ -172,7 +179,7 @@ def _explicit(root: sp.Expr) -> sp.Expr:
 
 def _scan(node: sp.Expr, start: Any, end: Any) -> Iterator[sp.Expr]:
     slope_expression = node.diff(X)
-    function, slope = probe(node), probe(slope_expression)
+    function, slope = probe_or_zero(node), probe_or_zero(slope_expression)
     # A value lost in rounding says nothing about the sign, as in the tail of tanh(x) - erf(x).
     samples = [(x, value) for x in scan_points(start, end, node) if (value := function(x))]
     count = dips = 0

@@ -19,6 +19,7 @@ import sympy as sp
 from drivennet.derivations.language.means import PRIMITIVE, SLOPE, VALUE
 from drivennet.derivations.model.errors import ConvergenceError
 from drivennet.derivations.model.transfer import Transfer, X
+from drivennet.derivations.model.transfer.holes import filled
 from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.kernels import look_up
 from drivennet.numerics.doubles.rules import Array
@@ -90,7 +91,8 @@ class _Sampler:
             names[name] = lambda x, call=names[name]: call(max(-1e12, min(1e12, x)))
         self.kinks = [float(kink) for kink in transfer.kinks]
         self.formulas = [
-            sp.lambdify(X, piece.diff(X, order), [names, "mpmath"]) for piece in transfer.pieces
+            filled(sp.lambdify(X, piece.diff(X, order), [names, "mpmath"]), holes, order, context)
+            for piece, holes in zip(transfer.pieces, transfer.holes, strict=True)
         ]
         self.nodes = [(1 - context.cospi(context.mpf(2 * k + 1) / (2 * TERMS))) / 2
                       for k in range(TERMS)]  # fmt: skip

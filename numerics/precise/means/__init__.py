@@ -10,7 +10,6 @@ from drivennet.derivations.language.means import PRIMITIVE
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics.precise.arithmetic import Precision, exact, refine, to_arb
-from drivennet.numerics.precise.functions import beside_zero
 from drivennet.numerics.precise.means.gaussians import gaussians
 
 # A mean can vanish without a symmetry that shows it. Below this share of the integrand's root mean
@@ -69,6 +68,6 @@ def _size(order: int, variance: sp.Expr, transfer: Transfer, precision: Precisio
 
 def _without_spread(orders: tuple[int, ...], transfer: Transfer, digits: int) -> mpmath.mpf:
     """The limit of a small variance, with x = y: each side of zero has half the weight."""
-    sides = [(0, 0) if order == PRIMITIVE else beside_zero(transfer, order) for order in orders]
+    sides = [(0, 0) if order == PRIMITIVE else transfer.beside_zero(order) for order in orders]
     value = sp.Add(*(sp.Mul(*side) for side in zip(*sides, strict=True))) / 2
     return refine(lambda _: to_arb(value), digits, "the mean", transfer)

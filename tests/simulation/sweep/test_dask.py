@@ -39,6 +39,12 @@ def test_a_sweep_begun_locally_ends_on_the_cluster(small, out, batches, client):
     xr.testing.assert_identical(result, small(**options))
 
 
+def test_a_callable_reaches_the_workers_as_its_formula(small, out, client):
+    result = small(out=out, client=client, transfer=lambda x: x.clip(-1, 1))
+    xr.testing.assert_identical(result, small(transfer="hard_tanh"))
+    xr.testing.assert_identical(result, small(out=out, transfer=result.attrs["transfer"]))
+
+
 def test_a_worker_is_killed_in_mid_run(small, out, client, monkeypatch):
     options = {"n": 200, "duration": 300, "networks": 4, "batch": 1}
     keep, killed = sweep_module._Scribe.keep, []

@@ -79,7 +79,6 @@ def test_functions_that_are_not_odd(text):
     ("text", "cause"),
     [
         ("sign(x)", "jumps by 2.0 at x = 0"),
-        ("x + 1e-12*heaviside(x - 2)", "jumps by 1.0e-12 at x = 2"),
         ("x/abs(x)", "jumps"),
         ("atan(1/x)", "at x = 0"),
         ("1/(x - 3)^2", "pole.* at x = 3"),
@@ -87,7 +86,6 @@ def test_functions_that_are_not_odd(text):
         ("1/(1 + sin(x))", "pole.* at x = -1.5708"),
         ("log(abs(x))", r"log\(0\), at x = 0"),
         ("tan(x)", "pole"),
-        ("x/(1 - exp(-x))", "0/0"),
         ("sqrt(x)", "not real for x < 0"),
         ("max(0, log(x))", "not real for x < 0"),
         ("sqrt(max(0, x))", "slope is infinite at x = 0"),

@@ -41,6 +41,17 @@ HALF = sp.Rational(1, 2)
         ("sigmoid(x)", 1 / (1 + sp.exp(-x))),
         ("log(1+x^2, 2)", sp.log(1 + x**2) / sp.log(2)),
         ("np.where(x > 0, x, 0.5*x)", sp.Piecewise((x, x > 0), (x / 2, True))),
+        ("np.clip(x, 0, None)", sp.Max(0, x)),
+        ("np.clip(x, a_min=None, a_max=2)", sp.Min(2, x)),
+        ("np.clip(x, -np.inf, 2)", sp.Min(2, x)),
+        ("torch.clamp(x, min=0)", sp.Max(0, x)),
+        ("x if x > 0 else 0", sp.Piecewise((x, x > 0), (0, True))),
+        ("1 + x if x > 0 else 1", sp.Piecewise((1 + x, x > 0), (1, True))),
+        ("tanh(2x if not x < 0 else x)", sp.tanh(sp.Piecewise((2 * x, x >= 0), (x, True)))),
+        ("x if x > 0 and x < 1 else x^2", sp.Piecewise((x, (x > 0) & (x < 1)), (x**2, True))),
+        ("np.sinc(x)", sp.sin(sp.pi * x) / (sp.pi * x)),
+        ("sympy.sinc(x)", sp.sin(x) / x),
+        ("scipy.special.erf", sp.erf(x)),
     ],
 )
 def test_what_people_type(text, expected):
@@ -55,7 +66,20 @@ def test_what_people_type(text, expected):
         ("np.linalg.norm(x)", "attribute access"),
         ("print(x)", "'print' is unknown"),
         ("tanhh(x)", "did you mean tanh"),
-        ("gelu", "one of the names tanh, erf"),
+        ("gleu", "did you mean gelu.* one of the names tanh, erf"),
+        ("exp", r"as in exp\(x\)"),
+        ("lambda x: x", "without lambda"),
+        ("x if x > 0", "'else' is expected"),
+        ("x if x else 0", "a condition such as"),
+        ("tanh(x + None)", "'none' is unknown"),
+        ("max(x, None)", "a number is expected in place of None"),
+        ("max(x, 'x')", "a number is expected in place of 'x'"),
+        ("elu(x, beta=2)", "no argument beta="),
+        ("elu(x, alpha=1, alpha=2)", "twice"),
+        ("gelu(x, approximate='fast')", "'none' or 'tanh'"),
+        ("sinc(x)", "two meanings"),
+        ("floor(x)", "floor jumps"),
+        ("x if x > 1 else " * 13 + "0", "more than 12 deep"),
         ("tanh(x + b)", "the only variable is x"),
         ("", "it ends where"),
         ("tanh(x", r"'\)' is expected"),
@@ -129,7 +153,6 @@ def test_bad_objects_are_refused():
         (sp.Function("f")(x), "holds f"),
         (sp.I * x, "not real"),
         (sp.Integer(2), "does not depend"),
-        (math.tanh, "give a name"),
         (["tanh"], "of type list"),
     ]
     for bad, cause in cases:
@@ -200,7 +223,8 @@ def test_random_formulas_keep_their_meaning(formula, points):
 
 
 _WORDS = "x x x 0 1 2 .5 9 1e30 pi e ( ( ) ) , + - * / ^ ** < >= & | ~ . true y "
-_WORDS += "tanh( exp( log( sqrt( abs( max( sign( where( piecewise(( tan("
+_WORDS += "tanh( exp( log( sqrt( abs( max( sign( where( piecewise(( tan( "
+_WORDS += "if else not == != = None inf 'tanh' min clip( gelu( softplus( coth( exprel("
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
