@@ -11,8 +11,9 @@ from drivennet.numerics.doubles.rules import Array
 
 # The panels' edges and levels, then the four arrays of ``timed.elements.Elements``.
 Mesh = tuple[Array, Indices, Array, Array, Array, Array]
-# The rows of a linear system, each by panel and node: its diagonal, and two right-hand sides.
-DIAGONAL, FIRST, SECOND = range(3)
+# Rows of values, each by panel and node. First a linear system: its diagonal and two right-hand
+# sides. Then the height, the input's load, and the force n and the well w at unit coupling.
+DIAGONAL, FIRST, SECOND, HEIGHT, LOAD, FORCE, WELL = range(7)
 
 
 @helper

@@ -84,6 +84,16 @@ def _residual(problem: Problem, c0: float) -> float:
 
 
 @helper
+def toward_root(a: float, b: float, c: float, at_a: float, at_b: float, at_c: float) -> float:
+    """Chandrupatla's step from the newest point a, as a part of the way to the other end b."""
+    along, up = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
+    if not (up * up < along and (1 - up) ** 2 < 1 - along):
+        return 0.5
+    t = at_a / (at_b - at_a) * at_c / (at_b - at_c)
+    return t + (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)
+
+
+@helper
 def _root(problem: Problem, a: float, b: float, at_a: float, at_b: float) -> float:
     """Chandrupatla's method. The root is the last point evaluated, so the workspace fits it."""
     t = min(max(at_a / (at_a - at_b), 1e-16), 1.0)
@@ -98,13 +108,9 @@ def _root(problem: Problem, a: float, b: float, at_a: float, at_b: float) -> flo
         least = 4e-16 * a / abs(b - a)
         if value == 0 or least > 0.25:
             break
-        along, up = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
-        t = 0.5
-        if up * up < along and (1 - up) ** 2 < 1 - along:
-            t = at_a / (at_b - at_a) * at_c / (at_b - at_c)
-            t += (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)
-            if t < least and abs(c - a) < 1e-3 * a:
-                break
+        t = toward_root(a, b, c, at_a, at_b, at_c)
+        if t < least and abs(c - a) < 1e-3 * a:
+            break
         t = min(max(t, least), 1 - least)
     return a
 

@@ -9,7 +9,7 @@ from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import Tables
-from drivennet.numerics.doubles.timed.states import TimedStates, share_at, states_at
+from drivennet.numerics.doubles.timed.states import TimedStates, states_at
 
 Residual = Callable[[Array, np.ndarray], Array]  # of a variance, and the point that it belongs to
 
@@ -107,7 +107,8 @@ def solve_states(
         c0 = bracketed_root(
             lambda c0, j: residual(c0, k[j]), lower, upper[is_chosen], relative=_PRECISION
         )
-        found[:, k] = c0, share_at(tables, c0, sigma[k])
+        found[0, k] = c0
+        found[1, k] = 1 if tables.odd else states_at(tables, c0, sigma[k], thorough=False).share
     return np.bincount(point, minlength=g.size), found
 
 
