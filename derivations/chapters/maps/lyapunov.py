@@ -103,10 +103,11 @@ def map_exponent_bound(work: Worksheet, map_exponent: sp.Tuple, spectral_radius:
     finding=Finding(
         "conclusion",
         "The paper's discussion says that the regime between local instability and chaos is "
-        "absent in discrete time. That holds for the map that it cites, whose leak is 1. For "
-        "every smaller leak the regime exists. For tanh at $\\sigma = 0.5$ it is $1.3715 < g < "
-        "1.6745$ with a leak of 0.1, and still $1.4067 < g < 1.7122$ with 0.75. It comes from the "
-        "state that a unit keeps, and not from continuous time.",
+        "absent in discrete time, in words that amount to $\\lambda_\\mathrm{max} = 0$ at $\\rho "
+        "= 1$. That holds for the map that it cites, whose leak is 1. For every smaller leak the "
+        "regime exists. For tanh at $\\sigma = 0.5$ it is $1.3715 < g < 1.6745$ with a leak of "
+        "0.1, and still $1.4067 < g < 1.7122$ with 0.75. It comes from the state that a unit "
+        "keeps, and not from continuous time.",
     ),
 )
 def map_expansive_regime(
