@@ -78,6 +78,18 @@ def _against_baseline(name: str, side: int, target: int, sampled: int) -> Iterat
         yield f"  {transfer}", result, "5" if smooth else "", ratio <= 5 if smooth else None
 
 
+def _with_timing() -> Iterator[Row]:
+    for transfer in ("tanh", "tanh(x + 1/2)"):
+        plain = partial(dn.lyapunov_exponent, 2.0, 0.5, transfer=transfer)
+        for keyword, value, target in ("leak", 0.25, 20), ("correlation_time", 1, None):
+            call = partial(plain, **{keyword: value})
+            call(), plain()
+            ratio = _cost(partial(_seconds, call, 5, 1), partial(_seconds, plain, 5, 1))
+            result = f"{ratio:.1f} times the paper's model, {transfer}"
+            met = ratio <= target if target else None
+            yield f"scalar exponent, {keyword}={value}", result, f"{target or ''}", met
+
+
 def _in_new_process(code: str, cache: str) -> float:
     start = time.perf_counter()
     environment = os.environ | {"DRIVENNET_CACHE_DIR": cache}
@@ -109,7 +121,7 @@ def _show(rows: Iterator[Row]) -> list[bool | None]:
 def main() -> int:
     """Print the table. The status is 1 if a target was missed."""
     print(f"{'theory':<40}{'measured':<44}target")
-    sections = [*(_against_baseline(*work) for work in _WORK), _start_up()]
+    sections = [*(_against_baseline(*work) for work in _WORK), _with_timing(), _start_up()]
     return int(False in [met for rows in sections for met in _show(rows)])
 
 
