@@ -43,10 +43,7 @@ def _scans(tables: Tables, sigma: float, *, unstable: bool = False) -> Iterator[
     """
     nodes = tables.moments.scan[0]
     if tables.timing:
-        expands, calm = search.undecided(tables, sigma)
-        is_reached = nodes - sigma**2 < _LARGEST_COUPLING**2 * tables.moments.scan[-1]
-        wanted = calm & is_reached & (expands | (not unstable))
-        nodes = nodes[np.convolve(wanted | (nodes <= sigma**2), np.ones(3), "same") > 0]
+        nodes = search.boundary_nodes(tables, sigma, _LARGEST_COUPLING, unstable)
     nodes = np.append(sigma**2, nodes[nodes > sigma**2 * (1 + 1e-9)])
     if sigma**2 >= tables.moments.ceiling:
         return

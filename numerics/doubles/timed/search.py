@@ -6,6 +6,7 @@ import numpy as np
 
 from drivennet.numerics.doubles import bends
 from drivennet.numerics.doubles.compiled import formulas
+from drivennet.numerics.doubles.kernels.layout import SCAN_DENSITY
 from drivennet.numerics.doubles.roots import bracketed_root
 from drivennet.numerics.doubles.rules import Array
 from drivennet.numerics.doubles.states import Tables
@@ -17,7 +18,6 @@ _AT_ONCE = 256  # points whose bounds are held in memory together
 _ROUNDING = 1e-9  # of a gap, relative to the margin
 _PRECISION = 2e-14  # of a variance; the coupling that belongs to it has about this rounding error
 _FAINTEST = 2.0**-130  # the least sigma^2/c0 at which a transition is looked for
-_CHAOTIC = 1e-3  # see ``undecided``
 
 
 def _violated(gap: Array, margin: Array) -> np.ndarray:
@@ -112,26 +112,29 @@ def solve_states(
     return np.bincount(point, minlength=g.size), found
 
 
-def _neutral(tables: Tables) -> Array:
-    """The coupling at which the spectral radius is 1, at each node."""
-    at = tables.moments.at_nodes
-    return formulas().instability_coupling(at.slope, np.maximum(at.slope_variance, 1e-200))
+def boundary_nodes(tables: Tables, sigma: float, largest: float, unstable: bool) -> Array:
+    """The variances that a search for a boundary has to solve, with their neighbours.
 
-
-def undecided(tables: Tables, sigma: float) -> tuple[np.ndarray, np.ndarray]:
-    """Which nodes may be locally unstable at this input, and which may be free of chaos.
-
-    Without input an odd function is chaotic wherever it bends. The input's load would have to be
-    at least a fair part of the margin to change that; a thousandth of it is taken as too little.
+    Left out are those that take a coupling above ``largest``, those deep in chaos, and if
+    ``unstable`` those that contract. Without input an odd function is chaotic wherever it bends.
+    To change that, the input's load has to be a fair part of the margin, and not a thousandth.
     """
     f, c0, at = formulas(), tables.moments.scan[0], tables.moments.at_nodes
-    g, time = _neutral(tables), tables.timing.correlation_time if tables.timing else 0
-    margin = g**2 * at.slope_variance
-    gap = f.amplified_gap(c0, g, sigma**2, margin, at.mean, at.first_average, at.slope_variance)
-    bend = g**2 * at.second_average
-    return ~_violated(gap, margin), (sigma**2 / c0 * (1 + time) > _CHAOTIC * bend) | (
-        not tables.odd
-    )
+    neutral = f.instability_coupling(at.slope, np.maximum(at.slope_variance, 1e-200))
+    wanted = c0 - sigma**2 < largest**2 * tables.moments.scan[-1]
+    if tables.odd and tables.timing:
+        load = sigma**2 / c0 * (1 + tables.timing.correlation_time)
+        wanted &= load > 1e-3 * neutral**2 * at.second_average
+    if unstable:
+        margin = neutral**2 * at.slope_variance
+        known = c0, neutral, sigma**2, margin, at.mean, at.first_average, at.slope_variance
+        # A static gap of 0, as relu has, leaves nothing to fluctuate.
+        static = f.static_gap(*known) - 2 * _ROUNDING * margin**2
+        wanted &= ~_violated(f.amplified_gap(*known), margin) & ~_violated(static, margin**2)
+    near = np.convolve(wanted | (c0 <= sigma**2), np.ones(3), "same") > 0
+    inside = np.convolve(wanted, np.ones(3), "same") == 3
+    # At tiny variances everything is a power of c0, and one node in four octaves follows that.
+    return c0[near & ~(inside & (c0 < 2.0**-32) & (np.arange(c0.size) % (4 * SCAN_DENSITY) > 0))]
 
 
 def _transition_at(tables: Tables, c0: Array) -> TimedStates:
