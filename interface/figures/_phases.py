@@ -9,7 +9,11 @@ from matplotlib.colors import ListedColormap
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from drivennet.derivations.model.errors import MultipleSolutionsError, NoSolutionError
+from drivennet.derivations.model.errors import (
+    MultipleSolutionsError,
+    NoSolutionError,
+    ParameterError,
+)
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
 from drivennet.figures._axes import panel
 from drivennet.figures._drawing import (
@@ -162,6 +166,11 @@ def peak_position(
 ) -> Axes:
     """Where the network memory peaks, from local instability (0) to the onset of chaos (1)."""
     model = model_of(transfer, leak)
+    if model.get("leak") == 1:
+        raise ParameterError(
+            "at leak=1 the two boundaries are one, so nothing lies between them; "
+            "phase_diagram shows the peak"
+        )
     sigma = np.geomspace(sigma_max / 100, sigma_max, 41)
     instability, transition = boundaries(sigma, model)
     optimum = where_defined(theory.optimal_coupling, sigma, model=model)

@@ -166,5 +166,6 @@ def jacobian_spectrum(
         ax.axvline(0, color=BLACK, linewidth=0.7)
     if np.isfinite(radius):
         ax.add_patch(Circle((centre, 0), radius, fill=False, color=BLACK, linewidth=1.0))
+    ax.autoscale_view()
     ax.set_aspect("equal")
     return labelled(ax, "real part", "imaginary part")

@@ -70,3 +70,8 @@ def test_a_panel_refuses_the_run_of_another_model():
         figures.autocorrelation([0], 1, simulated=run)
     with pytest.raises(dn.ParameterError, match="one number"):
         figures.phase_diagram(leak=[0.5, 1])
+
+
+def test_no_peak_is_placed_in_a_regime_that_has_closed():
+    with pytest.raises(dn.ParameterError, match="two boundaries are one"):
+        figures.peak_position(leak=1)
