@@ -91,6 +91,8 @@ def test_the_checks_of_a_step_lie_where_its_chapter_says():
     for path in (ROOT / "verification/checks").glob("*/test_*.py"):
         if path.parent.name in ("functions", "simulator"):  # they audit code, across the chapters
             continue
+        if path.name in ("test_simulated.py", "test_two_limits.py"):  # one argument, across them
+            continue
         module = import_module(f"drivennet.verification.checks.{path.parent.name}.{path.stem}")
         for test in (value for name, value in vars(module).items() if name.startswith("test_")):
             (cases,) = (mark.args[1] for mark in test.pytestmark if mark.name == "parametrize")

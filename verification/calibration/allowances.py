@@ -3,8 +3,9 @@
     python -m drivennet.verification.calibration.allowances [--transfer F] [EXPERIMENT ...]
 
 Each experiment of the default audit is repeated with a quarter of the units, with half the step,
-and twice as long. The differences, extrapolated by the powers in ``witness/allowances.py``, are
-the biases. A line gives the largest that stands out from its noise, beside the allowance in use.
+and twice as long, where those can bias it. The differences, extrapolated by the powers in
+``witness/allowances.py``, are the biases. A line gives the largest that stands out from its noise,
+beside the allowance in use.
 The exit status is 1 if a bias exceeds its allowance by more than four standard errors.
 """
 
@@ -17,13 +18,16 @@ import numpy as np
 from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.verification.harness.evidence import NotApplicable
 from drivennet.verification.harness.options import options
-from drivennet.verification.witness import designs
-from drivennet.verification.witness.allowances import ALLOWANCES, factors, scale_of
+from drivennet.verification.witness import designs, short_runs
+from drivennet.verification.witness.allowances import allowances_of, factors, scale_of
 from drivennet.verification.witness.experiment import Experiment
 from drivennet.verification.witness.laboratory import laboratory
 from drivennet.verification.witness.shrinking import POWER_ALLOWANCE, fitted_power
 
-EXPERIMENTS = ("survey", "memory", "replicas", "spectrum", "readout", "ladder")
+EXPERIMENTS = ["survey", "memory", "replicas", "spectrum", "readout", "ladder"]
+EXPERIMENTS += ["correlated", "map_memory", "short_runs"]
+# So many more networks than of the others, since a short run costs little and has a small bias.
+_MORE_SHORT_RUNS = 10
 # No audit runs on this seed unless asked to, so the allowances are not fitted to the audit's runs.
 SEED = 987_654_321
 
@@ -32,8 +36,11 @@ def refinements(base: Experiment) -> Iterator[tuple[str, Experiment, Experiment]
     """Each part of an allowance, with a coarse and a fine experiment."""
     small = replace(base, n=base.n // 4, networks=2 * base.networks)
     yield "size", small, base
-    yield "step", small, replace(small, dt=base.dt / 2)
-    yield "time", small, replace(small, duration=2 * base.duration, transient=2 * base.transient)
+    if base.leak is None:
+        yield "step", small, replace(small, dt=base.dt / 2)
+    if not base.is_short:
+        longer = replace(small, duration=2 * base.duration, transient=2 * base.transient)
+        yield "time", small, longer
 
 
 def bias(part: str, coarse: Experiment, fine: Experiment, quantity: str) -> tuple[np.ndarray, ...]:
@@ -50,18 +57,18 @@ def bias(part: str, coarse: Experiment, fine: Experiment, quantity: str) -> tupl
 
 
 def report_biases(base: Experiment) -> bool:
-    is_covered = True
-    for quantity in (name for name in laboratory.samples(base) if name in ALLOWANCES):
+    is_covered, allowances = True, allowances_of(base)
+    for quantity in (name for name in laboratory.samples(base) if name in allowances):
         for part, coarse, fine in refinements(base):
             values, errors = bias(part, coarse, fine, quantity)
             # A network at rest has neither bias nor scatter, and would hide the others.
             prominence = np.where(abs(values) + errors < 1e-4, -np.inf, abs(values) - 2 * errors)
             worst = np.unravel_index(np.argmax(prominence), values.shape)
-            allowed, point = getattr(ALLOWANCES[quantity], part), base.points[worst[0]]
+            allowed, point = getattr(allowances[quantity], part), base.points[worst[0]]
             is_within = bool(np.all(abs(values) - 4 * errors <= allowed + 1e-4))
             is_covered &= is_within
             print(
-                f"{base.name:9}{quantity:21}{part:5}{values[worst]:+8.4f} +- {errors[worst]:.4f}"
+                f"{base.name:8} {quantity:21}{part:5}{values[worst]:+8.4f} +- {errors[worst]:.4f}"
                 f"  allowed {allowed:<7g}at g = {point.g:g}, sigma = {point.sigma:g}"
                 f"{'' if is_within else '  EXCEEDED'}",
                 flush=True,
@@ -90,11 +97,19 @@ def report(name: str, transfer: Transfer, networks: int) -> bool:
     try:
         if name == "ladder":
             return report_powers(transfer, networks)
-        base = getattr(designs, name)(transfer)
+        if name == "short_runs":
+            runs = short_runs.regimes(transfer, short_runs.CORRELATED).values()
+            bases, networks = list(runs), _MORE_SHORT_RUNS * networks
+        elif name == "correlated":
+            bases = [designs.correlated(None, transfer)]
+        else:
+            bases = [getattr(designs, name)(transfer)]
     except NotApplicable as absence:
         print(f"{name:9}{absence}")
         return True
-    return report_biases(replace(base, n=min(max(base.n, 512), 1000), networks=networks))
+    sized = [replace(base, n=min(max(base.n, 512), 1000), networks=networks) for base in bases]
+    verdicts = list(map(report_biases, sized))
+    return all(verdicts)
 
 
 def main() -> int:

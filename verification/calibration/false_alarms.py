@@ -1,6 +1,7 @@
 """Runs the audit on several seeds, and counts how often a right theory fails or a wrong one passes.
 
     python -m drivennet.verification.calibration.false_alarms $(seq 101 120)
+    python -m drivennet.verification.calibration.false_alarms -k maps 201   # the sharp test alone
 
 A share is an error divided by its tolerance. It must stay below 1 for the right theory, and exceed
 1 for every wrong variant. The exit status is 1 if any seed fails.
@@ -63,8 +64,11 @@ def main() -> int:
     parser.add_argument("seeds", nargs="+", type=int)
     parser.add_argument("--everything", action="store_true", help="not only the simulations")
     parser.add_argument("--transfer", help="audit this transfer function")
+    parser.add_argument("--full", action="store_true", help="at the sizes of the full audit")
+    parser.add_argument("-k", metavar="EXPRESSION", help="only the checks that pytest's -k selects")
     arguments = parser.parse_args()
     options = [f"--transfer={arguments.transfer}"] if arguments.transfer else []
+    options += ["--full"] * arguments.full + (["-k", arguments.k] if arguments.k else [])
     used: list[Share] = []
     rejected: list[Share] = []
     alarms = misses = failed_seeds = 0

@@ -1,7 +1,8 @@
 """Where to simulate: one point in each regime of a transfer function's own phase diagram."""
 
 import math
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 from drivennet.derivations.language.means import SLOPE
 from drivennet.derivations.model.errors import (
@@ -19,6 +20,9 @@ from drivennet.verification.witness.experiment import Point
 
 CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC = "contracting", "expansive", "critical", "chaotic"
 RESTING, AUTONOMOUS = "at rest without input", "chaotic without input"
+REGIMES = CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC, RESTING, AUTONOMOUS
+# Of the maps. At 1/2, the leak could pass for the part that a unit keeps.
+LEAK = 0.6
 
 # The transient is several times this long, so a slower state would not have settled.
 _LONGEST_DECAY = 8.0
@@ -60,20 +64,22 @@ def _saturating_input(transfer: Transfer) -> float:
     return 1.0
 
 
-def is_observable(point: Point, transfer: Transfer, longest: float = _LONGEST_DECAY) -> bool:
+def is_observable(
+    point: Point, transfer: Transfer, longest: float = _LONGEST_DECAY, **model: Any
+) -> bool:
     """Whether there is exactly one stationary state, and a short run reaches it."""
     try:
-        return bool(theory.decay_time(*point, transfer=transfer) <= longest)
+        return bool(theory.decay_time(*point, transfer=transfer, **model) <= longest)
     except (NoSolutionError, MultipleSolutionsError):
         return False
 
 
-def _coupling_within(radius: float, sigma: float, transfer: Transfer) -> float:
+def _coupling_within(radius: float, sigma: float, transfer: Transfer, leak: float | None) -> float:
     """A g at which the spectral radius is a little below this one."""
     slope = math.sqrt(mean_square_slope(sigma**2, transfer))
     points = (Point(0.9**step / slope, sigma) for step in range(30 if slope > 0 else 0))
-    for point in filter(lambda point: is_observable(point, transfer), points):
-        if theory.spectral_radius(*point, transfer=transfer) < radius:
+    for point in filter(lambda point: is_observable(point, transfer, leak=leak), points):
+        if theory.spectral_radius(*point, transfer=transfer, leak=leak) < radius:
             return point.g
     return math.nan
 
@@ -83,15 +89,19 @@ def _rounded(g: float, sigma: float) -> Point:
     return Point(float(f"{g:.4g}"), sigma)
 
 
+def sites(transfer: Transfer, leak: float | None = None) -> dict[str, Point]:
+    """The regimes that this function has, each with its point. With a leak, those of the map."""
+    return _sites(transfer, leak)
+
+
 @cache
-def sites(transfer: Transfer) -> dict[str, Point]:
-    """The regimes that this function has, each with its point."""
+def _sites(transfer: Transfer, leak: float | None) -> dict[str, Point]:
     sigma = input_strength(transfer)
-    unstable = boundary(theory.instability_coupling, sigma, transfer)
+    unstable = boundary(partial(theory.instability_coupling, leak=leak), sigma, transfer)
     # With no expansive state to go to, a small network that is unstable by chance diverges.
-    calm = _coupling_within(0.7 if unstable > 0 else 0.5, sigma, transfer)
-    critical = boundary(theory.critical_coupling, sigma, transfer)
-    onset = boundary(theory.critical_coupling, 0.0, transfer)
+    calm = _coupling_within(0.7 if unstable > 0 else 0.5, sigma, transfer, leak)
+    transition = partial(theory.critical_coupling, leak=leak)
+    critical, onset = (boundary(transition, noise, transfer) for noise in (sigma, 0.0))
     # At rest on a kink the theory gives the limit of faint input, which keeps the units crossing
     # it. With no input at all each stays on one side, and the exponent is another.
     at_rest = sigma / 100 if 0 in transfer.kinks else 0.0
@@ -104,15 +114,19 @@ def sites(transfer: Transfer) -> dict[str, Point]:
         AUTONOMOUS: (2.5 * onset, 0.0),
     }
     points = {name: _rounded(g, noise) for name, (g, noise) in candidates.items()}
-    found = {name: at for name, at in points.items() if at.g > 0 and is_observable(at, transfer)}
+    found = {
+        name: at
+        for name, at in points.items()
+        if at.g > 0 and is_observable(at, transfer, leak=leak)
+    }
     if not found:
         raise NotApplicable("no point was found with a single stationary state to simulate")
     return found
 
 
-def points_in(transfer: Transfer, *regimes: str) -> tuple[Point, ...]:
+def points_in(transfer: Transfer, *regimes: str, leak: float | None = None) -> tuple[Point, ...]:
     """The points of those of these regimes that the function has."""
-    points = tuple(point for name, point in sites(transfer).items() if name in regimes)
+    points = tuple(point for name, point in sites(transfer, leak).items() if name in regimes)
     if not points:
         raise NotApplicable(f"no single stationary state was found that is {' or '.join(regimes)}")
     return points

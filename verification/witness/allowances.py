@@ -34,6 +34,17 @@ ALLOWANCES = {
     "network_memory_curve": Allowance(0.005, 1, 0.008),
     "readout_memory": Allowance(0.008, 1, 0.008, 1.0),
 }
+# The theory of a short run has its steps and its start, so only the size is left.
+SHORT_ALLOWANCES = {
+    "variance": Allowance(0.005, 1, 0),
+    "autocorrelation": Allowance(0.012, 1, 0),
+    "replica_overlap": Allowance(0.005, 1, 0),
+    "lyapunov_exponent": Allowance(0.006, 1, 0),
+}
+
+
+def allowances_of(experiment: Experiment) -> dict[str, Allowance]:
+    return SHORT_ALLOWANCES if experiment.is_short else ALLOWANCES
 
 
 def scale_of(experiment: Experiment, samples: Samples, quantity: str) -> np.ndarray:
@@ -55,13 +66,13 @@ def scale_of(experiment: Experiment, samples: Samples, quantity: str) -> np.ndar
 def factors(experiment: Experiment, quantity: str) -> dict[str, float]:
     """What each of the three parts of an allowance is multiplied by in this experiment."""
     return {
-        "size": (REFERENCE_N / experiment.n) ** ALLOWANCES[quantity].power,
-        "step": (experiment.dt / REFERENCE_DT) ** 2,
+        "size": (REFERENCE_N / experiment.n) ** allowances_of(experiment)[quantity].power,
+        "step": (experiment.dt / REFERENCE_DT) ** 2 if experiment.leak is None else 0.0,
         "time": REFERENCE_TIME / (experiment.transient + experiment.duration),
     }
 
 
 def allowance_for(experiment: Experiment, samples: Samples, quantity: str) -> np.ndarray:
-    parts = factors(experiment, quantity).items()
-    share = sum(getattr(ALLOWANCES[quantity], part) * factor for part, factor in parts)
+    parts, allowance = factors(experiment, quantity).items(), allowances_of(experiment)[quantity]
+    share = sum(getattr(allowance, part) * factor for part, factor in parts)
     return share * scale_of(experiment, samples, quantity)

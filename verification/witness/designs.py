@@ -2,20 +2,24 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
-from drivennet.derivations.model.transfer import Transfer, as_transfer
+from drivennet.derivations.model.transfer import Transfer
 from drivennet.numerics import theory
 from drivennet.simulation.settings import largest_dt
-from drivennet.verification.harness.evidence import Undecided
+from drivennet.verification.harness.evidence import NotApplicable, Undecided
 from drivennet.verification.harness.options import options
 from drivennet.verification.points.sites import (
     AUTONOMOUS,
     CHAOTIC,
     CONTRACTING,
+    CRITICAL,
     EXPANSIVE,
+    LEAK,
     RESTING,
     input_strength,
+    is_observable,
     points_in,
     points_where_large,
     resolves_slope,
@@ -30,6 +34,7 @@ LAGS = (0.4, 1.0, 2.0, 4.0, 7.0)
 # Each pair of intervals is evenly spaced, for Simpson's rule.
 MEMORY_LAGS = (0.0, 0.4, 0.8, 1.6, 2.4, 4.0, 5.6)
 
+_CORRELATED: dict[str, Any] = {"correlation_time": 0.5}
 _MOST_STEPS = 100  # within the reference step of 0.2
 
 size = options.size
@@ -40,24 +45,29 @@ def _follows_tangent(dt: float, point: Point, transfer: Transfer) -> bool:
     return resolves_slope(variance, after_step, transfer)
 
 
+@cache
+def _step(transfer: Transfer, points: tuple[Point, ...], has_tangent: bool, halved: bool) -> float:
+    radius = max(theory.spectral_radius(*point, transfer=transfer, state=-1) for point in points)
+    # At a kink the tangent converges more slowly in dt, and a steep network changes faster.
+    steps = math.ceil(max(radius / 1.6, 2 if transfer.kinks or halved else 1))
+    strongest = max(point.g for point in points)
+    steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
+    while has_tangent and not all(_follows_tangent(0.2 / steps, at, transfer) for at in points):
+        steps += 1
+        if steps > _MOST_STEPS:
+            raise Undecided(f"no affordable step lets the tangent follow {transfer.text}")
+    return 0.2 / steps
+
+
 def experiment(
     name: str, transfer: Transfer, points: tuple[Point, ...], n: int, **details: Any
 ) -> Experiment:
     """Fill in what the experiments have in common. The name and N choose the networks."""
-    radius = max(theory.spectral_radius(*point, transfer=transfer, state=-1) for point in points)
-    # At a kink the tangent converges more slowly in dt, and a steep network changes faster.
-    steps = math.ceil(max(radius / 1.6, 2 if transfer.kinks or options.full else 1))
-    strongest = max(point.g for point in points)
-    steps = max(steps, math.ceil(0.2 / largest_dt(strongest, transfer)))
-    if "lyapunov_exponent" in details.get("measure", ()):
-        while not all(_follows_tangent(0.2 / steps, point, transfer) for point in points):
-            steps += 1
-            if steps > _MOST_STEPS:
-                raise Undecided(f"no affordable step lets the tangent follow {transfer.text}")
+    has_tangent = "lyapunov_exponent" in details.get("measure", ())
     shared: dict[str, Any] = {
         "networks": 24,
         "transient": 40.0,
-        "dt": 0.2 / steps,
+        "dt": _step(transfer, points, has_tangent, options.full),
         "initial_variance": input_strength(transfer) ** 2,
     }
     seed = options.seed_for(f"{name} of {n} units with {transfer.text}")
@@ -72,8 +82,9 @@ def _enlarged(n: int, transfer: Transfer) -> int:
 def survey(transfer: Transfer) -> Experiment:
     """The stationary state and its exponent in every regime."""
     measure = ("variance", "static_variance", "autocorrelation", "curvature", "lyapunov_exponent")
-    is_side_case = transfer == as_transfer(NOT_ODD) and options.transfer is None
-    n = size(1000, 2500) if is_side_case else size(2000, 5000)
+    # The allowances were measured for the audit's own functions, so a user's gets more units.
+    n = size(1000, 5000 if transfer.is_tanh else 2500)
+    n = n if options.transfer is None else size(2000, 5000)
     points = tuple(sites(transfer).values())
     duration = 80.0 if transfer.is_odd else 100.0
     return experiment("survey", transfer, points, n, duration=duration, measure=measure, lags=LAGS)
@@ -125,8 +136,9 @@ def memory(transfer: Transfer) -> Experiment:
 def replicas(transfer: Transfer) -> Experiment:
     """Two copies of a network that start apart and receive the same input."""
     is_ever_chaotic = CHAOTIC in sites(transfer)
-    points = points_in(transfer, CHAOTIC if is_ever_chaotic else CONTRACTING, AUTONOMOUS)
-    if transfer.is_tanh:
+    more = [AUTONOMOUS] if options.full or options.transfer is not None else []
+    points = points_in(transfer, CHAOTIC if is_ever_chaotic else CONTRACTING, *more)
+    if transfer.is_tanh and options.full:
         points += (Point(2.0, 0.5),)
     details = {"duration": 80.0, "transient": 80.0, "measure": ("variance", "replica_overlap")}
     return experiment("replicas", transfer, points, size(1000, 2500), **details)
@@ -138,6 +150,29 @@ def spectrum(transfer: Transfer) -> Experiment:
     details = {"networks": size(24, 16), "duration": 60.0, "measure": ("lyapunov_exponent",)}
     details |= {"observer": observers.outer_eigenvalues, "record_interval": 20.0}
     return experiment("spectrum", transfer, points, size(1000, 2500), **details)
+
+
+def correlated(fault: faults.Fault | None, transfer: Transfer) -> Experiment:
+    """Correlated input in continuous time, at the weakest and the strongest coupling with input."""
+    driven = points_in(transfer, CONTRACTING, EXPANSIVE, CRITICAL, CHAOTIC)
+    ends = dict.fromkeys([driven[0], driven[-1]] if fault is None else driven[:1])
+    points = tuple(at for at in ends if is_observable(at, transfer, **_CORRELATED))
+    if not points:
+        raise NotApplicable("no single stationary state was found under correlated input")
+    measure = ("variance", "autocorrelation", "lyapunov_exponent")
+    details = {"duration": 50.0, "measure": measure, "lags": LAGS[:4]}
+    details |= {"fault": fault, **_CORRELATED}
+    return experiment(
+        "correlated", transfer, points, _enlarged(size(500, 2500), transfer), **details
+    )
+
+
+def map_memory(transfer: Transfer) -> Experiment:
+    points = points_in(transfer, CONTRACTING, EXPANSIVE, CHAOTIC, leak=LEAK)
+    lags = tuple(round(LEAK * steps, 12) for steps in (0, 1, 2, 4, 8))
+    details = {"networks": 16, "duration": size(1200.0, 2400.0), "leak": LEAK, "dt": LEAK}
+    n, measure = _enlarged(size(256, 512), transfer), ("memory_curve",)
+    return experiment("map's memory", transfer, points, n, measure=measure, lags=lags, **details)
 
 
 def readout(transfer: Transfer) -> Experiment:
@@ -163,7 +198,8 @@ def two_starts(transfer: Transfer) -> tuple[Experiment, ...]:
 def planted(fault: faults.Fault | None, quantity: str, transfer: Transfer) -> Experiment:
     """A smaller, and so more forgiving, run at one of the survey's points."""
     details = {"networks": 32, "duration": 40.0, "measure": (quantity,), "fault": fault}
-    return experiment("faults", transfer, points_in(transfer, EXPANSIVE), 1000, **details)
+    n = 1000 if quantity == "variance" else 400
+    return experiment("faults", transfer, points_in(transfer, EXPANSIVE), n, **details)
 
 
 def ladder(transfer: Transfer) -> tuple[Experiment, ...]:

@@ -121,6 +121,8 @@ def measured(experiment: Experiment, quantity: str) -> Measurement:
     shape = values.shape[1:]
     columns = np.array(experiment.points).T.reshape(2, -1, *[1] * (len(shape) - 1))
     at = {"g": columns[0], "sigma": columns[1], "N": np.array(experiment.n)}
+    model = {"leak": experiment.leak, "correlation_time": experiment.correlation_time}
+    at |= {name: np.array(value) for name, value in model.items() if value}
     if len(shape) > 1 and experiment.lags is not None:
         at["lag"] = np.array(experiment.lags)
     return Measurement(

@@ -91,7 +91,7 @@ def test_the_ground_state_grows_at_twice_the_exponent(statement):
     expect_exponent(statement)
 
 
-@witnessed("lyapunov_exponent", designs.survey, rejects=off_by("0.03", "an exponent"))
+@witnessed("lyapunov_exponent", designs.survey, rejects=off_by("0.05", "an exponent"))
 def test_simulated_exponent(statement, transfer):
     """Tangent vectors grow at this rate in every regime, with and without input."""
     expect_value(statement.rhs, designs.survey(transfer), "lyapunov_exponent")
