@@ -111,11 +111,11 @@ def _fall(
         octave, distance = locate(c0, work), math.sqrt(share)
         rim = max(well.at_distance(sheets, octave, np.int64(COVARIANCE), distance, work)[0], 0.0)
         below = well.at_distance(sheets, octave, np.int64(FIRST_BELOW), distance, work)[0]
-    slopes = f.gain(1.0, slope, rim) ** 2
+    slopes = max(f.gain(1.0, slope, rim) ** 2, 1e-200)  # a flat phi takes a huge coupling
     pieces, bend = well.tabulate(sheets, rule, c0, share, is_resolved, work, table)
     # A start: the energy balance of white input, with the rate that a linear network has here.
     linear = 2 * drive * (1 + time) / (1 + math.sqrt(1 + 4 * drive * time * (1 + time)))
-    coupling = max(1 - linear**2, 0.0) / max(slopes + bend, 1e-200)
+    coupling = max(1 - linear**2, 0.0) / (slopes + bend)
     rate = linear**2 + coupling * bend
     finest = min(2 * time, math.sqrt(min(time, 1.0)) * 2.0 ** (2 - pieces))
     splits, count, error = 1, 0, math.inf

@@ -124,7 +124,8 @@ def boundary_nodes(tables: Tables, sigma: float, largest: float, unstable: bool)
     wanted = c0 - sigma**2 < largest**2 * tables.moments.scan[-1]
     if tables.odd and tables.timing:
         load = sigma**2 / c0 * (1 + tables.timing.correlation_time)
-        wanted &= load > 1e-3 * neutral**2 * at.second_average
+        bend = neutral**2 * at.second_average
+        wanted &= (load > 1e-3 * bend) | (bend < 1e-12)  # so faint a bend may be left out
     if unstable:
         margin = neutral**2 * at.slope_variance
         known = c0, neutral, sigma**2, margin, at.mean, at.first_average, at.slope_variance

@@ -8,7 +8,7 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.rules import Array
 
-_WHOLE = 1e-9  # how far from a whole number of steps a lag may be, relative to that number
+_WHOLE = 1e-6  # of a number of steps; wide enough for a lag or a leak in single precision
 
 
 class Timing(NamedTuple):

@@ -50,6 +50,7 @@ def test_published_exponents_without_input():
         (SHIFTED, 0.5, 0),
         (SHIFTED, 2, 1e-4),
         ("relu", 1.4, 3),
+        ("relu(x - 1)", 0.9, 1e-3),
     ],
 )
 @pytest.mark.parametrize("keyword", ["leak", "correlation_time"])
@@ -109,6 +110,13 @@ def test_edges():
     assert dn.critical_noise(1, leak=0.5) == 0
     assert dn.autocorrelation(1e300, 2, 0.5, leak=0.5) == 0
     assert "expansive" not in dn.regime(np.linspace(1.5496, 1.5497, 9), 0.5, leak=1)
+
+
+def test_a_function_that_is_straight_around_zero_turns_chaotic_at_one():
+    model = {"leak": 0.5, "transfer": "hard_tanh"}
+    assert dn.variance(1, 0, **model) == 0
+    for boundary in dn.instability_coupling, dn.critical_coupling, dn.optimal_coupling:
+        assert boundary(0, **model) == pytest.approx(1, abs=1e-9)
 
 
 def test_states_that_are_about_to_merge_are_both_found():
