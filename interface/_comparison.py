@@ -64,8 +64,6 @@ def with_theory(dataset: xr.Dataset, weights: Any = None) -> xr.Dataset:
         added["theory_coupling"] = (g.dims, g.values)
     for name in dataset.attrs["measure"].split():
         lags = [dataset["lag"].values] if "lag" in dataset[name].dims else []
-        if "leak" in model:  # the simulator took the nearest whole steps
-            lags = [np.rint(lag / model["leak"]) * model["leak"] for lag in lags]
         values = np.full(dataset[name].shape, np.nan)
         for index, reasons in notes.items():
             point = g.values[index], sigma.values[index]

@@ -11,25 +11,23 @@ import numpy as np
 # The newest format. A file takes the oldest that holds it, so that older releases can resume it.
 FORMAT = 2
 _OPTIONS_OF_FORMAT_2 = ("leak", "correlation_time", "record_weights", "record_final_state")
-# NetCDF reads a list of one number back as that number, which to these means something else.
-LISTS = ("g", "sigma", "record")
-_LIST_OF_ONE = re.compile(r"\[(-?\d+(\.\d+)?(e[-+]\d+)?)\]")
+_LIST_OF_ONE = re.compile(r"\[(\d+)\]")
 
 
 def stored_list(array: np.ndarray) -> Any:
-    """A list of one number becomes text, such as ``"[3]"``."""
+    """A list of one unit becomes text, ``"[3]"``: NetCDF would read it back as the count 3."""
     return str(array.tolist()) if array.shape == (1,) else array[()]
 
 
 def read_list(value: Any) -> Any:
     """Undo ``stored_list``. Any other value is returned as it is."""
     if isinstance(value, str) and (found := _LIST_OF_ONE.fullmatch(value)):
-        return [int(found[1]) if found[1].isdigit() else float(found[1])]
+        return [int(found[1])]
     return value
 
 
 def format_of(attributes: Mapping[str, Any]) -> int:
-    has_text = any(isinstance(attributes.get(name), str) for name in LISTS)
+    has_text = isinstance(attributes.get("record"), str)
     return 2 if has_text or any(name in attributes for name in _OPTIONS_OF_FORMAT_2) else 1
 
 

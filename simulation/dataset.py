@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drivennet.simulation.attributes import format_of, stored_list
+from drivennet.simulation.attributes import format_of
 from drivennet.simulation.measures.catalogue import MEASURES, MEMORY_CAPACITIES, STRETCHES
 from drivennet.simulation.measures.memory_capacity import pool_capacities
 from drivennet.simulation.measures.statistics import combine_networks
@@ -58,7 +58,7 @@ def build_dataset(
             variables[name] = ([*grid, *sizes], gather(name)[0])
     if settings.initial_state is not None:
         variables["initial_state"] = ("every_unit", settings.initial_state.copy())
-    attributes = settings.attributes() | {name: stored_list(axes[name]) for name in axes}
+    attributes = settings.attributes() | {name: axis[()] for name, axis in axes.items()}
     return xr.Dataset(variables, coordinates, {"format": format_of(attributes)} | attributes)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from drivennet.derivations.model.arrays import plain
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.simulation.attributes import read_list
 
 # A seed must fit a NetCDF attribute.
 _SEED_BITS = 63
@@ -53,7 +52,7 @@ def real_list(name: str, value: Any) -> np.ndarray:
 
 def parameter_axis(name: str, value: Any) -> np.ndarray:
     """The values of g or sigma: no dimension for a number, one for a list."""
-    axis = real_list(name, read_list(value))
+    axis = real_list(name, value)
     for index, entry in enumerate(axis.flat):
         if entry < 0:
             raise refusal(f"{name}[{index}]" if axis.ndim else name, entry, "zero or positive")

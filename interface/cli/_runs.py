@@ -115,6 +115,8 @@ def _plain(value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list):
         return [_plain(item) for item in value]
+    if value == -math.inf:  # an exponent at leak = 1, which JSON has no number for
+        return "-inf"
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -142,7 +144,7 @@ def _table(run: dict[Any, Any], points: list[dict[str, Any]], lags: Any) -> Iter
             lines = {f"{name}({lag:g})": rest for lag, *rest in zip(lags, *cells, strict=True)}
         for label, numbers in lines.items():
             shown = [
-                "-" if number is None else f"{number:.{digits}g}"
+                "-" if number is None else f"{float(number):.{digits}g}"
                 for number, digits in zip(numbers, (5, 2, 5), strict=True)
             ]
             rows.append([f"{point['g']:.10g}", f"{point['sigma']:.10g}", label, *shown])

@@ -137,13 +137,12 @@ class SweepResults:
 def migrated(stored: xr.Dataset, settings: Settings) -> xr.Dataset:
     """A stored sweep with the labels and attributes that it would be given today.
 
-    Format 1 reads a list of one number back as that number, and may label a time 0.1 * 3.
+    Format 1 reads a list of one unit back as a count, and may label a time 0.1 * 3.
     """
     if "time" in stored.coords:
         stored = stored.assign_coords(time=settings.record_times)
-    arrays = {"g": stored["g"].values, "sigma": stored["sigma"].values, "record": settings.record}
-    lists = {name: stored_list(array) for name, array in arrays.items() if array is not None}
-    return stored.assign_attrs(lists, format=format_of(stored.attrs | lists))
+    units = {} if settings.record is None else {"record": stored_list(settings.record)}
+    return stored.assign_attrs(units, format=format_of(stored.attrs | units))
 
 
 def identity(dataset: xr.Dataset) -> str:

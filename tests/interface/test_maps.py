@@ -30,6 +30,12 @@ def test_solve_with_correlated_input_has_no_memory(capsys):
     assert "--correlation-time" in table["memory_capacity"]
 
 
+def test_a_displacement_that_is_lost_in_one_step_is_shown(capsys):
+    words = "simulate --g 0 --sigma 1 --leak 1 --n 9 --duration 20 --measure lyapunov_exponent"
+    assert main(words.split()) == 0
+    assert "lyapunov_exponent -inf 0 -inf" in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_sweep_has_the_theory_of_its_map():
     measure = "autocorrelation replica_overlap"
     lags = np.float32([0, 0.3, 0.6])

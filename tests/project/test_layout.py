@@ -73,11 +73,14 @@ def test_the_model_knows_no_theory():
         assert not forbidden(path.read_text(), ["derivations.model"]), path
 
 
+TRACERS = ("callables", "jax_programs", "stand_ins", "tracing")
+
+
 def test_derivations_use_no_numerical_library():
     for path in (ROOT / "derivations").rglob("*.py"):
         libraries = {name.split(".")[0] for name in imported_names(path.read_text())}
-        # The cache of compiled code is here because the theory and the simulator share it.
-        if path.name != "machine_code.py":
+        # These compile code and read users' data for both the theory and the simulator.
+        if path.name not in ("machine_code.py", "arrays.py") and path.stem not in TRACERS:
             assert not libraries & {"numpy", "scipy", "numba", "xarray"}, path
 
 

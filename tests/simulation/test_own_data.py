@@ -68,7 +68,6 @@ def test_labelled_units_must_be_in_one_order():
         ({"record": [3]}, 2),
         ({"record": 1, "measure": ()}, 2),
         ({"record": 3, "measure": "autocorrelation", "lags": [1]}, 1),
-        ({"g": [1e-7], "sigma": [2]}, 2),
         ({"leak": 1, "record_weights": True, "record_final_state": True}, 2),
     ],
     ids=str,
@@ -78,6 +77,14 @@ def test_saved_attributes_repeat_the_run(change, version, tmp_path, arguments_of
     run.to_netcdf(tmp_path / "run.nc", engine="h5netcdf")
     saved = xr.load_dataset(tmp_path / "run.nc", engine="h5netcdf")
     assert dn.simulate(**arguments_of(saved)).identical(run) and saved.format == version
+
+
+def test_lists_of_one_point_stay_numbers_and_repeat_the_values(tmp_path, arguments_of):
+    run = dn.simulate(n=5, **RUN | {"g": [1e-7], "sigma": [2]})
+    assert (run.attrs["g"][0], run.format) == (1e-7, 1)
+    run.to_netcdf(tmp_path / "run.nc", engine="h5netcdf")
+    saved = xr.load_dataset(tmp_path / "run.nc", engine="h5netcdf")
+    assert dn.simulate(**arguments_of(saved)).equals(run.squeeze(["g", "sigma"]))
 
 
 @pytest.mark.parametrize("finished", [0, 1])
