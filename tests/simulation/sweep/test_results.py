@@ -25,7 +25,7 @@ def test_the_file_holds_what_simulate_gives(small, out, changes, arguments_of):
     direct = dn.simulate(**arguments_of(stored, changes.get("weights")))
     xr.testing.assert_equal(stored[list(direct.data_vars)], direct)
     xr.testing.assert_equal(small(out=out, **changes), result)
-    has_list_of_one = any(np.shape(changes.get(name)) == (1,) for name in ("g", "record"))
+    has_list_of_one = np.shape(changes.get("record")) == (1,)
     assert (stored.format, stored.rng, stored.finished) == (1 + has_list_of_one, 5, 1)
     assert list(out.parent.iterdir()) == [out]
 
