@@ -1,7 +1,8 @@
 """The default audit notices a fault in any public theory function, wherever it is planted.
 
 The checks of ``verification/checks/functions`` run once while the functions' results are kept.
-Then each function in turn is made wrong in one precision and one part of the plane.
+Then each function in turn is made wrong in one precision and one part of the plane, or with one
+kind of leak and input.
 """
 
 import inspect
@@ -18,7 +19,9 @@ import pytest
 import drivennet as dn
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
+from drivennet.numerics.theory.timing import KEYWORDS, covers
 from drivennet.verification.checks import functions
+from drivennet.verification.checks.functions import timed_states
 from drivennet.verification.harness.evidence import Mismatch, collecting
 
 PUBLIC = {
@@ -91,11 +94,14 @@ class Bench:
             if key not in self.results:
                 self.results[key] = function(*arguments, **keywords)
             point = {argument: given[argument] for argument in EDGES if argument in given}
-            parts = parts_at(
-                as_transfer(given.get("transfer", "tanh")), given.get("state"), **point
-            )
-            precision = "doubles" if given.get("digits") is None else "digits"
-            places = {(name, each, part) for each in (precision, "both") for part in parts}
+            transfer = as_transfer(given.get("transfer", "tanh"))
+            if timing := tuple(keyword for keyword in KEYWORDS if given.get(keyword)):
+                kind = "kink" if transfer.kinks else "odd" if transfer.is_odd else "not odd"
+                places = {(name, "timed", timing), (name, "timed", kind)}
+            else:
+                parts = parts_at(transfer, given.get("state"), **point)
+                precision = "doubles" if given.get("digits") is None else "digits"
+                places = {(name, each, part) for each in (precision, "both") for part in parts}
             if self.fault is None:
                 for place in places:
                     self.callers[place][self.running] = None
@@ -105,6 +111,7 @@ class Bench:
 
     def run(self, check, fault=None):
         self.running, self.fault = check, fault
+        timed_states.result.cache_clear()
         with collecting():
             check()
 
@@ -128,6 +135,7 @@ def bench():
         for check in default_checks():
             bench.run(check)
         yield bench
+    timed_states.result.cache_clear()
 
 
 def test_the_public_functions_are_found():
@@ -148,3 +156,14 @@ def test_a_fault_that_both_precisions_share_is_noticed(bench, name):
     """Only an equation or an independent value can show it."""
     part = "chaotic" if "chaotic" in required_parts(name) else "inside"
     assert bench.notices(name, "both", part)
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if covers(name, "leak")])
+def test_a_fault_with_a_leak_or_correlated_input_is_noticed(bench, name):
+    parts = [("leak",), "odd", "kink"]
+    if covers(name, "correlation_time"):
+        parts += [("correlation_time",), KEYWORDS]
+    # With a static part the boundaries are slow, and left to the full audit.
+    if {"g", "sigma"} <= inspect.signature(PUBLIC[name]).parameters.keys():
+        parts.append("not odd")
+    assert [part for part in parts if not bench.notices(name, "timed", part)] == []
