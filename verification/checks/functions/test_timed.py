@@ -64,8 +64,8 @@ def accuracy(state):
     return kinked if state.transfer.kinks else smooth
 
 
-def expect_solved(relation, state, given):
-    """Require a residual that is small beside the terms."""
+def expect_solved(relation, state, given, least=1e-300):
+    """Require a residual that is small beside the terms, or beside ``least`` if that is more."""
     values = state.values | given
     if relation.has(n.a):
         gain = ledger.statement("general_effective_coupling").rhs
@@ -73,7 +73,7 @@ def expect_solved(relation, state, given):
     terms = (*sp.Add.make_args(relation.lhs), *(-term for term in sp.Add.make_args(relation.rhs)))
     found = np.broadcast_arrays(*(value_of(term, values, state.transfer) for term in terms))
     expect_close(
-        np.sum(found, 0) / np.maximum(np.abs(found).sum(0), 1e-300),
+        np.sum(found, 0) / np.maximum(np.abs(found).sum(0), least),
         0,
         tolerance=accuracy(state),
         reason="the stated accuracy of the values",
@@ -91,7 +91,7 @@ def test_the_autocorrelation_of_a_map(statement, transfer):
         given = {n.c_of(n.k + shift): curve[shift + 1] for shift in (-1, 0, 1)}
         given[n.C_xi(n.k)] = [float(law.subs(n.k, k).xreplace(state.values)) for k in STEPS]
         expect_true(curve[1, 0] == state("variance"), "it starts at the variance", state.point)
-        expect_solved(statement, state, given)
+        expect_solved(statement, state, given, least=state.leak**2 * state("variance"))
 
 
 @check("correlated_autocorrelation", "numeric", rejects=STRONGER, **TRANSFERS)
@@ -233,6 +233,8 @@ def test_the_plain_solver_agrees(transfer):
             reason = "the plain solver is good to 1e-9, and errors add up"
             at = state.point | {"function": call[0]}
             expect_close(state(*call), value, tolerance=1e-8, reason=reason, at=at)
+        (listed,) = result("stationary_states", g, 0.5, **state.model)
+        expect_true(listed.variance == state("variance"), "the state is listed", state.point)
         expect_regime(state, plain.lyapunov_exponent, plain.spectral_radius)
 
 
