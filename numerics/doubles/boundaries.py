@@ -87,7 +87,8 @@ def _chosen(
             "try another value or function"
         )
     listing = ", ".join(f"state={k} gives {value:.9g}" for k, value in enumerate(found))
-    if state is None and found.size > 1:
+    # Rounding in a faint bend can split one crossing into several at the same coupling.
+    if state is None and np.ptp(found) > _SIGNIFICANT * found.max():
         raise MultipleSolutionsError(
             f"there is more than one {what} {where}: {listing}; choose one with state=",
             found.tolist(),

@@ -192,6 +192,7 @@ def potential(c: Array, owner: np.ndarray, solution: Solution) -> Array:
 
 # What a distant bend costs a quantity through its state, where that is less than it costs the rate.
 # The radius and the exponent move by the sheets' absolute error only, which is a rounding.
+# A map's exponent is a logarithm, and has a guard of its own.
 STATE_ERRORS: dict[Callable[..., np.ndarray], bends.Error] = {
     variance: bends.variance_error,
     autocorrelation: bends.variance_error,

@@ -14,7 +14,7 @@ from drivennet.derivations.model.arrays import plain
 from drivennet.derivations.model.errors import ParameterError
 
 LARGEST_PARAMETER = 1e4  # of g and sigma in doubles
-_SIGNED = ("lag", "c")
+_SIGNED = ("lag", "c", "leak", "correlation_time")  # the last two have limits of their own
 _MOST_CHARACTERS = 5000
 _LARGEST_EXPONENT = 5000
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?"

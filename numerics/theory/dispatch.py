@@ -7,7 +7,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from drivennet.derivations.model.errors import NoSolutionError, ParameterError
+from drivennet.derivations.model.errors import DrivennetError, NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, TransferLike, as_transfer
 from drivennet.numerics import precise
 from drivennet.numerics.doubles.bends import rate_error
@@ -109,6 +109,10 @@ def _on_arrays(
                     result[index] = "nan" if is_text else mpmath.nan
     except NoSolutionError as error:
         raise NoSolutionError(f"{error}{UNSOLVED_ADVICE}") from None
+    except DrivennetError as error:
+        if any(arrays[key].any() for key in timing.KEYWORDS if key in arrays):
+            timing.withdraw_digits(error)
+        raise
     return result if shape else result.item()
 
 
@@ -156,7 +160,12 @@ def list_states(
     point = arrays["g"].item(), arrays["sigma"].item()
     if digits is None:
         ((tables, _),) = timing.models(tables_of(transfer), arrays)
-        with np.errstate(under="ignore"):
-            return all_states(tables, *map(float, point))
+        try:
+            with np.errstate(under="ignore"):
+                return all_states(tables, *map(float, point))
+        except DrivennetError as error:
+            if tables.timing:
+                timing.withdraw_digits(error)
+            raise
     found = precise.quantities.stationary_states(*point, transfer=transfer, digits=digits)
     return tuple(StationaryState(state.variance, state.static_variance) for state in found)

@@ -49,13 +49,19 @@ ExactArray = TypeVar("ExactArray", covariant=True)
 class Options(TypedDict, total=False):
     transfer: TransferLike
     state: int | None
-    leak: Any
-    correlation_time: Any
     unsolved: Literal["raise", "nan"]
 
 
 class Doubles(Options, total=False):
     digits: None
+    leak: Scalar | None
+    correlation_time: Scalar
+
+
+class ManyDoubles(Options, total=False):
+    digits: None
+    leak: Many | None
+    correlation_time: Many
 
 
 class Digits(Options):
@@ -64,6 +70,8 @@ class Digits(Options):
 
 class Either(Options, total=False):
     digits: int | None
+    leak: Many | None
+    correlation_time: Many
 
 
 class OfState(Protocol[One, Exact, Array, ExactArray]):
@@ -76,7 +84,7 @@ class OfState(Protocol[One, Exact, Array, ExactArray]):
     @overload
     def __call__(self, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
     @overload
-    def __call__(self, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Array: ...
+    def __call__(self, g: Many, sigma: Many, **_: Unpack[ManyDoubles]) -> Array: ...
     @overload
     def __call__(self, g: Many, sigma: Many, **_: Unpack[Digits]) -> ExactArray: ...
 
@@ -93,7 +101,7 @@ class OfLag(Protocol):
     @overload
     def __call__(self, lag: Many, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
     @overload
-    def __call__(self, lag: Many, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    def __call__(self, lag: Many, g: Many, sigma: Many, **_: Unpack[ManyDoubles]) -> Floats: ...
     @overload
     def __call__(self, lag: Many, g: Many, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
 
@@ -110,7 +118,7 @@ class OfCovariance(Protocol):
     @overload
     def __call__(self, c: Many, g: Many, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
     @overload
-    def __call__(self, c: Many, g: Many, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    def __call__(self, c: Many, g: Many, sigma: Many, **_: Unpack[ManyDoubles]) -> Floats: ...
     @overload
     def __call__(self, c: Many, g: Many, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
 
@@ -123,7 +131,7 @@ class OfInput(Protocol):
     @overload
     def __call__(self, sigma: Labelled, **_: Unpack[Either]) -> Labelled: ...
     @overload
-    def __call__(self, sigma: Many, **_: Unpack[Doubles]) -> Floats: ...
+    def __call__(self, sigma: Many, **_: Unpack[ManyDoubles]) -> Floats: ...
     @overload
     def __call__(self, sigma: Many, **_: Unpack[Digits]) -> Objects: ...
 
@@ -136,7 +144,7 @@ class OfCoupling(Protocol):
     @overload
     def __call__(self, g: Labelled, **_: Unpack[Either]) -> Labelled: ...
     @overload
-    def __call__(self, g: Many, **_: Unpack[Doubles]) -> Floats: ...
+    def __call__(self, g: Many, **_: Unpack[ManyDoubles]) -> Floats: ...
     @overload
     def __call__(self, g: Many, **_: Unpack[Digits]) -> Objects: ...
 

@@ -1,5 +1,6 @@
 """Reads ``leak`` and ``correlation_time``, and refuses them where the theory lacks them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -40,6 +41,11 @@ def read(function: str, digits: int | None, keyword: str, value: Any) -> np.ndar
         raise ParameterError(
             f"leak={values[outside].flat[0]!s} is not in (0, 1]; for continuous time, leave it out"
         )
+    if (outside := (values < 0) | (values > arguments.LARGEST_PARAMETER)).any():
+        raise ParameterError(
+            f"{keyword}={values[outside].flat[0]!s} is negative or too long; give a time from 0 to "
+            f"{arguments.LARGEST_PARAMETER:g}"
+        )
     if values.any() and not covers(function, keyword):
         reason = (
             "it recalls a white input"
@@ -50,6 +56,11 @@ def read(function: str, digits: int | None, keyword: str, value: Any) -> np.ndar
     if values.any() and digits is not None:
         raise ParameterError(f"digits= does not cover {keyword}=; leave out one of the two")
     return values
+
+
+def withdraw_digits(error: Exception) -> None:
+    """Take ``digits=`` out of an error's remedies, since it does not cover these models."""
+    error.args = (re.sub("[,;]( or)?( try| use)? digits=", "", error.args[0]), *error.args[1:])
 
 
 def models(tables: Tables, points: dict[str, np.ndarray]) -> Iterator[tuple[Tables, Any]]:

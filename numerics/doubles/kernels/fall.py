@@ -27,10 +27,13 @@ from drivennet.numerics.doubles.rules import Array
 
 f = formulas()
 # The leak, the correlation time, and the input's load by the step ``input_loads``.
-Timing = tuple[float, float, float]
+Model = tuple[float, float, float]
 # The sheets and the rule that ``well.tabulate`` reads, then room for its work, its table, the rows
 # of the mesh and one panel's matrix.
 Space = tuple[well.Sheets, Array, Array, Array, Array, Array]
+# What is known of a point. The share and g may be NaN, and the last is 1 if the sheet resolves the
+# bend of phi, or else 0.
+_C0, _NOISE, _MEAN, _SLOPE, _GIVEN_SHARE, _GIVEN_G, _IS_RESOLVED = range(7)
 # What a point gives back, in the order of ``timed.states.Fall``.
 _SHARE, _COUPLING, _RATE, _RIM, _DEEPEST, _ERROR, _PANELS, _BINDING, _FORGOTTEN = range(9)
 
@@ -63,7 +66,8 @@ def _settle(
                 rows[SECOND, panel, node] = weight * (slopes * height + force)
         lag_mesh.solve(mesh, count, inertia, rows, matrix)
         wanted = (1 - rows[FIRST, 0, 0]) / rows[SECOND, 0, 0]
-        change = max(min(wanted, 0.75 * rate / slopes), -coupling)
+        # The rate stays positive, and rises slowly enough for the two solutions not to cancel.
+        change = max(min(wanted, 0.75 * rate / slopes), -1e4 * rate / slopes, -coupling)
         start = rows[FIRST, 0, 0] + change * rows[SECOND, 0, 0]
         before, step = step, abs(wanted * (slopes + rows[FORCE, 0, 0])) / rate
         for panel in range(count):
@@ -99,14 +103,12 @@ def _forgotten(
 
 
 @helper
-def _fall(
-    timing: Timing, point: Array, share: float, mesh: Mesh, space: Space, out: Array
-) -> float:
+def _fall(model: Model, point: Array, share: float, mesh: Mesh, space: Space, out: Array) -> float:
     """Solve at this share, on ever finer meshes. Returns what is left of the static balance."""
-    (leak, time, load), (sheets, rule, work, table, rows, matrix) = timing, space
-    c0, noise, mean, slope = point[0], point[1], point[2], point[3]
+    (leak, time, load), (sheets, rule, work, table, rows, matrix) = model, space
+    c0, noise, mean, slope = point[_C0], point[_NOISE], point[_MEAN], point[_SLOPE]
     drive, rim, below = min(f.drive(noise, c0 * share), 1.0), 0.0, 0.0
-    is_resolved = point[6]
+    is_resolved = point[_IS_RESOLVED]
     if share < 1 and is_resolved:
         octave, distance = locate(c0, work), math.sqrt(share)
         rim = max(well.at_distance(sheets, octave, np.int64(COVARIANCE), distance, work)[0], 0.0)
@@ -149,19 +151,19 @@ def _fall(
 
 
 @helper
-def _balance(timing: Timing, point: Array, mesh: Mesh, space: Space, out: Array) -> None:
+def _balance(model: Model, point: Array, mesh: Mesh, space: Space, out: Array) -> None:
     """Solve at the share that meets the static balance, by Chandrupatla's method in its logarithm.
 
     The search ends at once if the share is given or there is no source, and at any failure.
     """
-    least, given = min(point[1] / point[0], 1.0), point[4]
+    least, given = min(point[_NOISE] / point[_C0], 1.0), point[_GIVEN_SHARE]
     # With the least share all that fluctuates is input, so the coupling is 0.
     a = c = 0.0 if math.isnan(given) else math.log(given)
     b, at_a, at_b, at_c, t = math.log(least), 1.0, least - 1, 0.0, 0.0
     for step in range(200):
         new = a + t * (b - a)
         share = math.exp(new) if math.isnan(given) else given
-        value = _fall(timing, point, share, mesh, space, out)
+        value = _fall(model, point, share, mesh, space, out)
         if (value > 0) == (at_a > 0):
             c, at_c = a, at_a
         else:
@@ -178,24 +180,23 @@ def _balance(timing: Timing, point: Array, mesh: Mesh, space: Space, out: Array)
 
 @kernel
 def solve_falls(
-    timing: Timing, thorough: bool, points: Array, mesh: Mesh, space: Space, out: Array
+    model: Model, thorough: bool, points: Array, mesh: Mesh, space: Space, out: Array
 ) -> None:
-    """Each row of ``points`` is c0, sigma^2, <phi>, <phi'>, the share or NaN, g or NaN, and 1 if
-    the sheet resolves the bend of phi, or else 0.
+    """Solve each row of ``points`` into a row of ``out``.
 
     Only if ``thorough`` are the binding and what is forgotten found. The last point's mesh and
     heights stay where they were solved.
     """
-    leak, rows, matrix = timing[0], space[4], space[5]
+    leak, rows, matrix = model[0], space[4], space[5]
     for k in range(points.shape[0]):
         point, found = points[k], out[k]
-        _balance(timing, point, mesh, space, found)
+        _balance(model, point, mesh, space, found)
         if found[_ERROR]:
             continue
-        coupling = found[_COUPLING] if math.isnan(point[5]) else point[5] ** 2
+        coupling = found[_COUPLING] if math.isnan(point[_GIVEN_G]) else point[_GIVEN_G] ** 2
         found[_DEEPEST], count = coupling * rows[WELL, 0, 0], int(found[_PANELS])
         if thorough:
-            gain, inertia = f.gain(math.sqrt(coupling), point[3], found[_RIM]), f.inertia(leak)
+            gain, inertia = f.gain(math.sqrt(coupling), point[_SLOPE], found[_RIM]), f.inertia(leak)
             found[_BINDING] = tangent.bind(mesh, count, leak, gain, coupling, rows, matrix)
             found[_FORGOTTEN] = _forgotten(
                 mesh, count, inertia, coupling, found[_RATE], rows, matrix

@@ -41,7 +41,7 @@ def _bend_at_variance(sheets: Sheets, octave: int, distance: float, work: Array)
 
 @helper
 def tabulate(
-    sheets: Sheets, rule: Array, c0: float, share: float, weight: float,
+    sheets: Sheets, rule: Array, c0: float, share: float, is_resolved: float,
     work: Array, table: Array,
 ) -> tuple[int, float]:  # fmt: skip
     """Series of w and n/y in the depth, on panels that halve; their number, and 2 * int n dy.
@@ -64,7 +64,7 @@ def tabulate(
                 cut(blocks, first[octave] + where, np.int64(COVARIANCE), work)
                 current = where
             change = along_cut(scale * root * depth[i] + offset, work)[1] * scale
-            slope[i] = -(bend * root * depth[i] if bend else change) * root * half * weight
+            slope[i] = -(bend * root * depth[i] if bend else change) * root * half * is_resolved
         for i in range(ORDER):
             wells[i] = well + _dot(rule[2 + i], slope)
         well += _dot(rule[1], slope)

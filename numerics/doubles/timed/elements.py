@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import eigh_tridiagonal
 
 from drivennet.numerics.doubles.kernels.layout import DEGREE, LEVELS
 from drivennet.numerics.doubles.rules import Array
@@ -28,7 +27,7 @@ class Elements(NamedTuple):
 
 def _gauss(recurrence: Array) -> tuple[Array, Array]:
     """The rule of a symmetric measure of unit mass, from its polynomials' recurrence."""
-    nodes, vectors = eigh_tridiagonal(np.zeros(recurrence.size + 1), np.sqrt(recurrence))
+    nodes, vectors = np.linalg.eigh(np.diag(np.sqrt(recurrence), -1))
     return nodes, vectors[0] ** 2
 
 

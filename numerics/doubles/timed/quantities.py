@@ -42,7 +42,22 @@ def lyapunov_exponent(solution: Solution) -> Array:
     # to be continued to. Its ingredients have.
     binding = solution(lambda states: states.fall.binding, exact=False)
     gain, rate = solution(lambda states: states.gain), solution(lambda states: states.rate)
-    return _exponent(_timing(solution).leak, gain, binding, rate)
+    leak = _timing(solution).leak
+    if leak == 1:
+        # A small radius is all that is left of a displacement, and one-point means keep its digits.
+        radius = plain.spectral_radius(solution)
+        gain, binding = np.where(radius < 0.5, [radius, 0 * radius], [gain, binding])
+    elif leak:
+        solution.require_resolved(_growth_error)
+    return _exponent(leak, gain, binding, rate)
+
+
+def _growth_error(states: Any) -> Array:
+    """What a distant bend costs a map's growth per step, which can be tiny near a leak of 1."""
+    noise = states.tables.sheets.errors(states.c0).covariance
+    error = states.g**2 * np.where(states.is_resolved, noise, states.moments.slope_variance + noise)
+    pull = np.hypot(states.gain, states.fall.binding)
+    return (np.sqrt(pull**2 + error) - pull) / (1 - states.timing.leak + pull)
 
 
 def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
@@ -61,7 +76,8 @@ def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:
 
 def memory_capacity(solution: Solution) -> Array:
     leak = _timing(solution).leak
-    return plain.capacity(solution, lambda s: formulas().map_capacity(leak, s.drive, s.rate))
+    found = plain.capacity(solution, lambda s: formulas().map_capacity(leak, s.drive, s.rate))
+    return np.minimum(found, 1)
 
 
 def network_memory_capacity(solution: Solution) -> Array:

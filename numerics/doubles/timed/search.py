@@ -153,14 +153,20 @@ def critical_noises(tables: Tables, g: Array) -> tuple[Array, np.ndarray]:
     """Every input on the transition at these couplings, and the point that it belongs to."""
     f, at = formulas(), tables.moments.at_nodes
 
+    nodes, limit = tables.moments.scan[0], np.empty(g.size)
+
     def signs(part: slice) -> Array:
         margin = f.margin(g[part, None], at.base, at.shift)
         contracts = _violated(g[part, None] ** 2 * at.slope_variance - margin, margin)
-        return np.where(contracts, 1.0, np.minimum(_signs(tables, g[part, None], 0 * g[0]), 0))
+        known = np.where(contracts, 1.0, np.minimum(_signs(tables, g[part, None], 0 * g[0]), 0))
+        # If no bound ends the search, as for sin, the cost of the sheets does.
+        first = nodes[np.argmax(known == 0, axis=1)]
+        limit[part] = np.where(known[:, -2] == 0, np.maximum(8 * first, 64), np.inf)
+        return known
 
     def residual(c0: Array, k: np.ndarray) -> Array:
         # Where the transition has ended, the local instability continues it.
-        states = _transition_at(tables, c0)
+        states = _transition_at(tables, np.minimum(c0, limit[k]))
         here = states.moments
         neutral = f.margin(g[k], here.base, here.shift) - g[k] ** 2 * here.slope_variance
         neutral /= f.radius(1.0, here.slope, here.slope_variance) ** 2 + 1e-300

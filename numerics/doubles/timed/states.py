@@ -17,7 +17,7 @@ from drivennet.numerics.doubles.timed.elements import elements
 from drivennet.numerics.doubles.timed.timing import Timing
 
 _MOST_PIECES = 64  # of the well's table; a sheet has at most 51 panels
-_NOISE = 1e-5
+_NOISE = 1e-5  # of the well; with more, its sheet is too rough to solve on
 
 
 class Fall(NamedTuple):
@@ -50,10 +50,16 @@ class _Workspace:
 
     def solve(self, states: "TimedStates", thorough: bool) -> Fall:
         timing, sheets, at = states.timing, states.tables.sheets, states.moments
-        # A bend that is lost in its sheet's noise is left out; ``bends`` guards what needs it.
-        is_resolved = sheets.errors(states.c0).covariance <= _NOISE * at.slope_variance
         points = np.column_stack(
-            [states.c0, states.sigma**2, at.mean, at.slope, states.share, states.g, is_resolved]
+            [
+                states.c0,
+                states.sigma**2,
+                at.mean,
+                at.slope,
+                states.share,
+                states.g,
+                states.is_resolved,
+            ]
         )
         out = np.full((len(points), len(Fall._fields)), np.nan)
         space = (
@@ -68,8 +74,7 @@ class _Workspace:
             k = failed.argmax()
             raise ConvergenceError(
                 f"the autocorrelation of {states.tables.transfer.text!r} with {timing} was not "
-                f"resolved at sigma={states.sigma[k]:.6g} and the variance {states.c0[k]:.6g}; "
-                "change g or sigma a little",
+                f"resolved at the variance {states.c0[k]:.6g}; change one of the numbers a little",
                 1e-9,
                 float(found.error[k]),
             )
@@ -83,6 +88,11 @@ class TimedStates(States):
     def timing(self) -> Timing:
         assert self.tables.timing is not None
         return self.tables.timing
+
+    @property
+    def is_resolved(self) -> np.ndarray:
+        """A bend that is lost in its sheet's noise is left out; ``bends`` guards what needs it."""
+        return self.tables.sheets.errors(self.c0).covariance <= _NOISE * self.moments.slope_variance
 
     @cached_property
     def fall(self) -> Fall:

@@ -189,3 +189,7 @@ def test_the_overlap_without_chaos_needs_no_two_point_table(monkeypatch):
 @pytest.mark.parametrize("keywords", [CLIPPED, ONE_SIDED, {"transfer": "x^7", "state": 0}])
 def test_a_silent_network_binds_nothing(keywords):
     assert dn.ground_state(0, 1, 0, **keywords) == 0
+
+
+def test_rounding_does_not_split_the_onset_of_a_straight_function():
+    assert dn.instability_coupling(0, transfer="clip(x, -1, 2)") == pytest.approx(1, abs=1e-12)

@@ -112,6 +112,28 @@ def test_edges():
     assert "expansive" not in dn.regime(np.linspace(1.5496, 1.5497, 9), 0.5, leak=1)
 
 
+def test_the_onset_without_input_at_a_leak_of_one():
+    assert dn.variance(1, 0, leak=1) == dn.lyapunov_exponent(1, 0, leak=1) == 0
+    assert dn.critical_coupling(0, leak=1, correlation_time=1) == pytest.approx(1, abs=1e-12)
+    assert dn.memory_capacity(0, 0, leak=0.5) == 1
+
+
+def test_a_distant_bend_decides_the_exponent_at_a_leak_of_one():
+    model = {"g": 0.5, "sigma": 0.1, "transfer": "relu(x - 1)", "state": 0}
+    beyond_threshold = math.erfc(10 / math.sqrt(2)) / 2
+    expected = math.log(0.5 * math.sqrt(beyond_threshold))
+    assert dn.lyapunov_exponent(leak=1, **model) == pytest.approx(expected, rel=1e-9)
+    with pytest.raises(dn.ConvergenceError, match=r"almost never reach.*change g \("):
+        dn.lyapunov_exponent(leak=1 - 1e-12, **model)
+
+
+def test_a_transition_that_no_bound_confines():
+    """At leak 1, sin has the radius g^2 (1 + exp(-2 c0))/2, and c0 = sigma^2 + g^2 - 1 there."""
+    c0 = -math.log(2 / 1.3**2 - 1) / 2
+    noise = dn.critical_noise([1.3, 1.5], leak=1, transfer="sin", unsolved="nan")
+    assert noise == pytest.approx([math.sqrt(c0 - 1.3**2 + 1), math.nan], rel=1e-9, nan_ok=True)
+
+
 def test_a_function_that_is_straight_around_zero_turns_chaotic_at_one():
     model = {"leak": 0.5, "transfer": "hard_tanh"}
     assert dn.variance(1, 0, **model) == 0
@@ -152,7 +174,9 @@ def test_both_keywords_broadcast():
     [
         (lambda: dn.variance(2, 0.5, leak=0), "not in \\(0, 1\\]"),
         (lambda: dn.variance(2, 0.5, leak=[0.5, 1.5]), "leak=1.5"),
+        (lambda: dn.variance(2, 0.5, leak=-1), "not in"),
         (lambda: dn.variance(2, 0.5, correlation_time=-1), "negative"),
+        (lambda: dn.variance(2, 0.5, correlation_time=1e5), "from 0 to 10000$"),
         (lambda: dn.variance(2, 0.5, leak=0.5, digits=20), "digits= does not cover leak"),
         (lambda: dn.potential(0.1, 2, 0.5, leak=0.5), "potential does not cover leak"),
         (lambda: dn.replica_overlap(2, 0.5, correlation_time=1), "does not cover"),
