@@ -128,7 +128,7 @@ def memory(transfer: Transfer) -> Experiment:
         # Without input there is no signal to recall, so a faint one stands in.
         points += (Point(sites(transfer)[RESTING].g, input_strength(transfer) / 100),)
     measure = ("memory_curve", "network_memory_curve")
-    details = {"networks": 16, "duration": size(800.0, 1600.0), "lags": MEMORY_LAGS}
+    details = {"networks": 16, "duration": size(600.0, 1600.0), "lags": MEMORY_LAGS}
     n = _enlarged(size(256, 512), transfer)
     return experiment("memory", transfer, points, n, measure=measure, **details)
 
@@ -147,7 +147,7 @@ def replicas(transfer: Transfer) -> Experiment:
 def spectrum(transfer: Transfer) -> Experiment:
     """The outer eigenvalues of one Jacobian per network, and the exponent of the same run."""
     points = points_in(transfer, CONTRACTING, EXPANSIVE, CHAOTIC)
-    details = {"networks": size(24, 16), "duration": 60.0, "measure": ("lyapunov_exponent",)}
+    details = {"networks": 16, "duration": 60.0, "measure": ("lyapunov_exponent",)}
     details |= {"observer": observers.outer_eigenvalues, "record_interval": 20.0}
     return experiment("spectrum", transfer, points, size(1000, 2500), **details)
 
@@ -198,7 +198,7 @@ def two_starts(transfer: Transfer) -> tuple[Experiment, ...]:
 def planted(fault: faults.Fault | None, quantity: str, transfer: Transfer) -> Experiment:
     """A smaller, and so more forgiving, run at one of the survey's points."""
     details = {"networks": 32, "duration": 40.0, "measure": (quantity,), "fault": fault}
-    n = 1000 if quantity == "variance" else 400
+    n = 800 if quantity == "variance" else 400
     return experiment("faults", transfer, points_in(transfer, EXPANSIVE), n, **details)
 
 
