@@ -84,7 +84,8 @@ def test_lists_of_one_point_stay_numbers_and_repeat_the_values(tmp_path, argumen
     assert (run.attrs["g"][0], run.format) == (1e-7, 1)
     run.to_netcdf(tmp_path / "run.nc", engine="h5netcdf")
     saved = xr.load_dataset(tmp_path / "run.nc", engine="h5netcdf")
-    assert dn.simulate(**arguments_of(saved)).equals(run.squeeze(["g", "sigma"]))
+    point = {name: saved.attrs[name] for name in ("g", "sigma")}
+    assert dn.simulate(**arguments_of(saved) | point).equals(run.squeeze(["g", "sigma"]))
 
 
 @pytest.mark.parametrize("finished", [0, 1])

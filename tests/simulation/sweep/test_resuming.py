@@ -45,7 +45,7 @@ def test_a_finished_file_is_neither_run_nor_written_again(small, out, batches):
 
 
 def test_ctrl_c_during_the_theory_keeps_every_simulation(small, out, batches, monkeypatch):
-    def interrupted(dataset):
+    def interrupted(dataset, **_):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
