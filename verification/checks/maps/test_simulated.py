@@ -42,7 +42,8 @@ def comparisons(transfer, *quantities, **statements):
 
 def agrees(run, **statements):
     predicted = short_runs.predicted(run, **statements)
-    for quantity in QUANTITIES:
+    # A report names the first mismatch, and a wrong input shows most in the autocorrelation.
+    for quantity in sorted(QUANTITIES):
         measured(run, quantity).expect(predicted[quantity])
 
 
@@ -137,7 +138,7 @@ continuous, too_slow = (partial(designs.correlated, fault) for fault in (None, f
 
 def has_the_stationary_values(run):
     model = {"transfer": run.transfer, "correlation_time": run.correlation_time}
-    for quantity in run.measure:
+    for quantity in sorted(run.measure):
         lags = [run.lags] if quantity == "autocorrelation" else []
         predicted = [getattr(theory, quantity)(*lags, *point, **model) for point in run.points]
         measured(run, quantity).expect(np.array(predicted))
