@@ -63,12 +63,16 @@ def evaluate(
 
 def _read(function: str, digits: int | None, given: dict[str, Numbers]) -> dict[str, np.ndarray]:
     read = arguments.doubles if digits is None else arguments.exact
-    return {
-        key: timing.read(function, digits, key, value)
-        if key in timing.KEYWORDS
-        else read(key, value)
-        for key, value in given.items()
-    }
+    try:
+        return {
+            key: timing.read(function, digits, key, value)
+            if key in timing.KEYWORDS
+            else read(key, value)
+            for key, value in given.items()
+        }
+    except ParameterError as error:
+        timing.withdraw_digits(error, given)
+        raise
 
 
 def _on_arrays(
@@ -110,8 +114,7 @@ def _on_arrays(
     except NoSolutionError as error:
         raise NoSolutionError(f"{error}{UNSOLVED_ADVICE}") from None
     except DrivennetError as error:
-        if any(arrays[key].any() for key in timing.KEYWORDS if key in arrays):
-            timing.withdraw_digits(error)
+        timing.withdraw_digits(error, given)
         raise
     return result if shape else result.item()
 
@@ -164,8 +167,7 @@ def list_states(
             with np.errstate(under="ignore"):
                 return all_states(tables, *map(float, point))
         except DrivennetError as error:
-            if tables.timing:
-                timing.withdraw_digits(error)
+            timing.withdraw_digits(error, given)
             raise
     found = precise.quantities.stationary_states(*point, transfer=transfer, digits=digits)
     return tuple(StationaryState(state.variance, state.static_variance) for state in found)

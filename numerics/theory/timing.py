@@ -58,9 +58,10 @@ def read(function: str, digits: int | None, keyword: str, value: Any) -> np.ndar
     return values
 
 
-def withdraw_digits(error: Exception) -> None:
-    """Take ``digits=`` out of an error's remedies, since it does not cover these models."""
-    error.args = (re.sub("[,;]( or)?( try| use)? digits=", "", error.args[0]), *error.args[1:])
+def withdraw_digits(error: Exception, call: dict[str, Any]) -> None:
+    """Take ``digits=`` out of an error's remedies if the call has a keyword that excludes it."""
+    if not call.keys().isdisjoint(KEYWORDS):
+        error.args = (re.sub("[,;]( or)?( try| use)? digits=", "", error.args[0]), *error.args[1:])
 
 
 def models(tables: Tables, points: dict[str, np.ndarray]) -> Iterator[tuple[Tables, Any]]:

@@ -56,8 +56,8 @@ def _growth_error(states: Any) -> Array:
     """What a distant bend costs a map's growth per step, which can be tiny near a leak of 1."""
     noise = states.tables.sheets.errors(states.c0).covariance
     error = states.g**2 * np.where(states.is_resolved, noise, states.moments.slope_variance + noise)
-    pull = np.hypot(states.gain, states.fall.binding)
-    return (np.sqrt(pull**2 + error) - pull) / (1 - states.timing.leak + pull)
+    leak, pull = states.timing.leak, np.hypot(states.gain, states.fall.binding)
+    return (np.sqrt(pull**2 + error) - pull) / (1 - leak + leak * pull)
 
 
 def autocorrelation(lag: Array, owner: np.ndarray, solution: Solution) -> Array:

@@ -152,16 +152,21 @@ def _transition_at(tables: Tables, c0: Array) -> TimedStates:
 def critical_noises(tables: Tables, g: Array) -> tuple[Array, np.ndarray]:
     """Every input on the transition at these couplings, and the point that it belongs to."""
     f, at = formulas(), tables.moments.at_nodes
-
     nodes, limit = tables.moments.scan[0], np.empty(g.size)
 
     def signs(part: slice) -> Array:
         margin = f.margin(g[part, None], at.base, at.shift)
         contracts = _violated(g[part, None] ** 2 * at.slope_variance - margin, margin)
         known = np.where(contracts, 1.0, np.minimum(_signs(tables, g[part, None], 0 * g[0]), 0))
-        # If no bound ends the search, as for sin, the cost of the sheets does.
+        # If no bound ends the search, as for sin, it ends where the transition's coupling has
+        # passed g or has stopped moving. Further sheets would take minutes.
         first = nodes[np.argmax(known == 0, axis=1)]
         limit[part] = np.where(known[:, -2] == 0, np.maximum(8 * first, 64), np.inf)
+        k = np.arange(g.size)[part][known[:, -2] == 0]
+        while (k := k[limit[k] < tables.moments.ceiling]).size:
+            before, last = residual(limit[k] / 2, k), residual(limit[k], k)
+            k = k[(last < 0) & (np.abs(last - before) > -1e-6 * last)]
+            limit[k] *= 2
         return known
 
     def residual(c0: Array, k: np.ndarray) -> Array:

@@ -134,6 +134,13 @@ def test_a_transition_that_no_bound_confines():
     assert noise == pytest.approx([math.sqrt(c0 - 1.3**2 + 1), math.nan], rel=1e-9, nan_ok=True)
 
 
+def test_a_transition_at_a_large_variance_that_no_bound_confines():
+    model = {"correlation_time": 100, "transfer": "sin"}
+    noise = dn.critical_noise(2, **model)
+    assert dn.variance(2, noise, **model) > 64
+    assert dn.lyapunov_exponent(2, noise, **model) == pytest.approx(0, abs=1e-7)
+
+
 def test_a_function_that_is_straight_around_zero_turns_chaotic_at_one():
     model = {"leak": 0.5, "transfer": "hard_tanh"}
     assert dn.variance(1, 0, **model) == 0
@@ -175,6 +182,7 @@ def test_both_keywords_broadcast():
         (lambda: dn.variance(2, 0.5, leak=0), "not in \\(0, 1\\]"),
         (lambda: dn.variance(2, 0.5, leak=[0.5, 1.5]), "leak=1.5"),
         (lambda: dn.variance(2, 0.5, leak=-1), "not in"),
+        (lambda: dn.variance(2e4, 0.5, leak=0.5), "lower it$"),
         (lambda: dn.variance(2, 0.5, correlation_time=-1), "negative"),
         (lambda: dn.variance(2, 0.5, correlation_time=1e5), "from 0 to 10000$"),
         (lambda: dn.variance(2, 0.5, leak=0.5, digits=20), "digits= does not cover leak"),
