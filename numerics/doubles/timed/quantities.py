@@ -53,7 +53,7 @@ def lyapunov_exponent(solution: Solution) -> Array:
 
 
 def _growth_error(states: Any) -> Array:
-    """What a distant bend costs a map's growth per step, which can be tiny near a leak of 1."""
+    """What a distant bend costs a map's exponent, the logarithm of a growth that can be tiny."""
     noise = states.tables.sheets.errors(states.c0).covariance
     error = states.g**2 * np.where(states.is_resolved, noise, states.moments.slope_variance + noise)
     leak, pull = states.timing.leak, np.hypot(states.gain, states.fall.binding)
