@@ -11,6 +11,7 @@ from drivennet.derivations.model.errors import DrivennetError, MultipleSolutions
 from drivennet.derivations.model.transfer import as_transfer
 from drivennet.numerics import theory
 from drivennet.numerics.doubles import means
+from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.theory import timing
 from drivennet.numerics.theory.dispatch import UNSOLVED_ADVICE
 
@@ -24,7 +25,7 @@ def _curvature(g: float, sigma: float, **model: Any) -> float:
     variance = theory.variance(g, sigma, **model)
     # Correlated input has a finite variance, which bends the autocorrelation as the network's does.
     time = model.get("correlation_time")
-    external = sigma**2 * (1 + time) / time if time else 0.0
+    external = sigma**2 * formulas().flow_load(time) if time else 0.0
     recurrent = variance and g**2 * means.pair_mean(0, 0, variance, variance, model["transfer"])
     return variance - recurrent - external
 

@@ -29,6 +29,7 @@ from drivennet.figures._drawing import (
     where_defined,
 )
 from drivennet.numerics import theory
+from drivennet.numerics.doubles.compiled import formulas
 
 
 def _draw_curves(
@@ -92,10 +93,11 @@ def exponent_bound(
     model = model_of(transfer, leak, correlation_time)
     g = np.linspace(0, g_max, 120)
     ax.plot(g, where_defined(theory.lyapunov_exponent, g, sigma, model=model), color=BLACK)
-    bound = where_defined(theory.spectral_radius, g, sigma, model=model) - 1
+    radius = where_defined(theory.spectral_radius, g, sigma, model=model)
+    bound = radius - 1
     if step := model.get("leak"):
         with np.errstate(divide="ignore"):
-            bound = np.log1p(step * bound) / step
+            bound = formulas().map_exponent(step, radius, 0.0)  # frozen slopes bind nothing
     ax.plot(g, bound, **INSTABILITY)
     for zero, colour in zip(boundaries(sigma, model), (GREY, VERMILION), strict=True):
         ax.plot(zero, 0, "o", color=colour, markersize=5)
