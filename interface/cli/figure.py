@@ -1,14 +1,11 @@
 """``drivennet figure``: draw one of the paper's five figures into a file."""
 
 import argparse
-import io
 import sys
-import tempfile
 from pathlib import Path
 
+from drivennet.cli._pictures import picture_writer
 from drivennet.derivations.model.errors import ParameterError
-
-_FORMATS = ("png", "pdf", "svg")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,21 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="the seed of the simulations")
 
 
-def _format_of(out: Path) -> str:
-    """Checks the destination first, so that no simulation is lost to a slip in its name."""
-    kind = out.suffix.lower().lstrip(".")
-    if out.is_dir() or kind not in _FORMATS:
-        raise ParameterError(f"--out {out} must name a .png, .pdf or .svg file")
-    try:
-        with out.open("ab") if out.exists() else tempfile.TemporaryFile(dir=out.parent):
-            return kind
-    except OSError as error:
-        raise ParameterError(f"cannot write --out {out}: {error.strerror}") from None
-
-
 def run(arguments: argparse.Namespace) -> int:
     out = arguments.out or Path(f"figure{arguments.number}.png")
-    kind = _format_of(out)
+    write = picture_writer("--out", out)
     if arguments.seed < 0:
         raise ParameterError(f"--seed {arguments.seed} is negative; use 0 or more")
     from drivennet.figures import figure  # matplotlib and Numba are slow to import
@@ -56,9 +41,6 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         progress=arguments.full or sys.stderr.isatty(),
     )
-    # Rendered first, so that a failure leaves an earlier file as it was.
-    picture = io.BytesIO()
-    drawing.savefig(picture, format=kind, dpi=200)
-    out.write_bytes(picture.getvalue())
+    write(drawing)
     print(out)
     return 0
