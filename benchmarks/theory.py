@@ -8,32 +8,20 @@ import subprocess
 import sys
 import tempfile
 import time
-import timeit
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from statistics import median
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
 import drivennet as dn
 from benchmarks import theory_baseline as baseline
+from benchmarks.timing import Row, cost, report, seconds, working_memory
 
 # Each function, the side of its grid, its target, and how many points the baseline is timed at.
 _WORK = (("variance", 200, 15, 400), ("lyapunov_exponent", 30, 100, 45))
 _OTHER_TRANSFERS = ("erf", "sin", "tanh(x + 1/2)", "logistic", "hard_tanh")
 _FIRST_RESULT = "import drivennet as dn; dn.{}(2.0, 0.5)"
-Row = tuple[str, str, str, bool | None]  # what, result, target, met
-
-
-def _seconds(call: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
-    return min(timeit.repeat(call, number=number, repeat=repeat)) / number
-
-
-def _cost(call: Callable[[], Any], against: Callable[[], Any]) -> float:
-    """The median of ratios timed side by side: a shared machine changes speed within seconds."""
-    return median(_seconds(call, repeat=1) / _seconds(against, repeat=1) for _ in range(7))
 
 
 def _grid(side: int, factor: int = 1) -> list[np.ndarray]:
@@ -41,39 +29,29 @@ def _grid(side: int, factor: int = 1) -> list[np.ndarray]:
     return list(np.meshgrid(np.linspace(0.1, 3, side * factor), np.linspace(0.05, 2, side)))
 
 
-def _working_memory(call: Callable[[], np.ndarray]) -> float:
-    """Peak megabytes allocated, less the result."""
-    tracemalloc.start()
-    try:
-        result = call()
-        return (tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6
-    finally:
-        tracemalloc.stop()
-
-
 def _against_baseline(name: str, side: int, target: int, sampled: int) -> Iterator[Row]:
     ours, theirs, grid = getattr(dn, name), getattr(baseline, name), _grid(side)
     sample = np.random.default_rng(0).permutation(np.reshape(grid, (2, -1)).T)[:sampled].tolist()
-    slow = _seconds(lambda: [theirs(*point) for point in sample], repeat=2) / sampled
-    fast = _seconds(partial(ours, *grid)) / side**2
+    slow = seconds(lambda: [theirs(*point) for point in sample], repeat=2) / sampled
+    fast = seconds(partial(ours, *grid)) / side**2
     ratio = slow / fast
     result = f"{ratio:.0f} times faster ({fast * 1e6:.3g} us a point)"
     yield f"{name}, {side} x {side} grid", result, f"{target}", ratio >= target
 
-    alone = _seconds(partial(ours, 2.0, 0.5), 50)
-    ratio = _seconds(partial(theirs, 2.0, 0.5), max(1, sampled // 10)) / alone
+    alone = seconds(partial(ours, 2.0, 0.5), 50)
+    ratio = seconds(partial(theirs, 2.0, 0.5), max(1, sampled // 10)) / alone
     yield "  one scalar call", f"{ratio:.1f} times faster ({alone * 1e6:.0f} us)", "1", ratio >= 1
 
-    ratio = _cost(partial(ours, *_grid(side, 10)), partial(ours, *grid))
+    ratio = cost(partial(ours, *_grid(side, 10)), partial(ours, *grid))
     yield "  time for ten times the points", f"{ratio:.1f} times", "linear", ratio < 13
-    sizes = [_working_memory(partial(ours, *_grid(side, factor))) for factor in (1, 10, 30)]
+    sizes = [working_memory(partial(ours, *_grid(side, factor))) for factor in (1, 10, 30)]
     result = ", ".join(f"{size:.1f}" for size in sizes) + " MB"
     yield "  working memory at 1, 10, 30 times", result, "bounded", sizes[2] < 1.5 * sizes[1]
 
     for transfer in _OTHER_TRANSFERS:
         call = partial(ours, *grid, transfer=transfer)
-        first, later = _seconds(call, repeat=1), _seconds(call, repeat=3)
-        ratio, smooth = _cost(call, partial(ours, *grid)), transfer != "hard_tanh"
+        first, later = seconds(call, repeat=1), seconds(call, repeat=3)
+        ratio, smooth = cost(call, partial(ours, *grid)), transfer != "hard_tanh"
         result = f"{ratio:.1f} times tanh's cost (set-up {max(first - later, 0):.2f} s)"
         yield f"  {transfer}", result, "5" if smooth else "", ratio <= 5 if smooth else None
 
@@ -84,7 +62,7 @@ def _with_timing() -> Iterator[Row]:
         for keyword, value, target in ("leak", 0.25, 20), ("correlation_time", 1, None):
             call = partial(plain, **{keyword: value})
             call(), plain()
-            ratio = _cost(partial(_seconds, call, 5, 1), partial(_seconds, plain, 5, 1))
+            ratio = cost(partial(seconds, call, 5, 1), partial(seconds, plain, 5, 1))
             result = f"{ratio:.1f} times the paper's model, {transfer}"
             met = ratio <= target if target else None
             yield f"scalar exponent, {keyword}={value}", result, f"{target or ''}", met
@@ -105,24 +83,13 @@ def _start_up() -> Iterator[Row]:
             ("import drivennet", "import drivennet", 0.3),
             *((f"first {name}, code cached", _FIRST_RESULT.format(name), 2) for name, *_ in _WORK),
         ):
-            seconds = min(_in_new_process(code, cache) for _ in range(3))
-            yield what, f"{seconds:.2f} s", f"{target} s", seconds < target
-
-
-def _show(rows: Iterator[Row]) -> list[bool | None]:
-    outcomes = []
-    for what, result, target, met in rows:
-        verdict = {True: "met", False: "MISSED", None: ""}[met]
-        print(f"{what:<40}{result:<44}{target:<9}{verdict}", flush=True)
-        outcomes.append(met)
-    return outcomes
+            took = min(_in_new_process(code, cache) for _ in range(3))
+            yield what, f"{took:.2f} s", f"{target} s", took < target
 
 
 def main() -> int:
-    """Print the table. The status is 1 if a target was missed."""
-    print(f"{'theory':<40}{'measured':<44}target")
     sections = [*(_against_baseline(*work) for work in _WORK), _with_timing(), _start_up()]
-    return int(False in [met for rows in sections for met in _show(rows)])
+    return report("theory", chain(*sections))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,8 @@ def picture_writer(flag: str, path: Path) -> Callable[["Figure"], None]:
     if path.is_dir() or kind not in _FORMATS:
         raise ParameterError(f"{flag} {path} must name a .png, .pdf or .svg file")
     try:
-        (path.open("ab") if path.exists() else tempfile.TemporaryFile(dir=path.parent)).close()
+        with path.open("ab") if path.exists() else tempfile.TemporaryFile(dir=path.parent):
+            pass
     except OSError as error:
         raise ParameterError(f"cannot write {flag} {path}: {error.strerror}") from None
 
