@@ -1,5 +1,5 @@
 # The public names. Type checkers read this file, and so does __init__.py.
-from . import figures as figures
+from . import figures as figures, reservoir as reservoir
 from ._formulas import formula as formula, formulas as formulas, symbols as symbols
 from ._sweep import sweep as sweep
 from .derivations.model.errors import (

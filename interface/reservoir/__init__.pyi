@@ -1,0 +1,1 @@
+# The public names. Type checkers read this file, and so does __init__.py.
