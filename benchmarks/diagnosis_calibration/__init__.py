@@ -1,0 +1,1 @@
+"""Holds ``diagnose`` against simulated networks whose truth is known."""
