@@ -29,6 +29,7 @@ CHAPTERS = {
     "general": "Any transfer function",
     "maps": "Networks in discrete time",
     "correlated": "Correlated input",
+    "reservoirs": "Reservoirs",
     "evaluation": "Forms for computation",
 }
 

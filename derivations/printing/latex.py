@@ -165,6 +165,10 @@ class PhysicsPrinter(LatexPrinter):
     def _hprint_BesselBase(self, expr: Any, exp: str | None, sym: str) -> str:
         return f"{sym}_{{{self._script(expr.order)}}}" + self._arguments([expr.argument])
 
+    def _print_hermite_prob(self, expr: sp.hermite_prob, exp: str | None = None) -> str:
+        degree, argument = expr.args
+        return rf"\operatorname{{He}}_{{{self._script(degree)}}}" + self._arguments([argument])
+
     def _print_ExpBase(self, expr: sp.exp, exp: str | None = None) -> str:
         exponent = self._script(expr.args[0])
         if ems(exponent) > _WIDEST_EXPONENT or expr.args[0].has(sp.Sum, sp.Integral):

@@ -46,6 +46,10 @@ INTRODUCTIONS = {
     "kick at zero lag spreads into a force that depends on the lag, so the particle's energy is "
     "not conserved. The Schrödinger equation stays as it is, and the transition moves. White and "
     "static input are the two limits.",
+    "reservoirs": "An echo state network is a map whose input is one given signal, which reaches "
+    "some units more than others. Neither white input nor a stationary state describes that, but "
+    "the recursion in two times does, once every unit has its own offset. It gives the Lyapunov "
+    "exponent under that signal before any matrix is drawn. Here $t$ and $s$ count samples.",
     "evaluation": "Several of the formulas lose their digits or overflow when computed as written. "
     "This chapter derives the equivalent forms that the numerical functions evaluate. It holds no "
     "new physics.",
