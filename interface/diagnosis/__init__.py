@@ -1,0 +1,1 @@
+"""Tells from a recording whether the network behind it is chaotic."""

@@ -1,0 +1,209 @@
+"""A user's recording, as the estimators see it: usable units on an even grid, with NaN for gaps."""
+
+import datetime
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from drivennet.derivations.model.errors import ParameterError
+from drivennet.diagnosis.containers import Table, table_of
+from drivennet.diagnosis.sampling import Grid, agrees, grid_of, rising_rows
+from drivennet.simulation.validation import real_number
+
+_ENTRIES_AT_ONCE = 2**22
+# In a shorter recording, a unit may rise throughout by chance.
+_FEWEST_ROWS_OF_A_CLOCK = 30
+# A longer grid would hold almost nothing but gaps.
+_MOST_PLACES_FOR_A_ROW = 20
+
+
+@dataclass(frozen=True)
+class Recording:
+    dt: float
+    time_unit: str  # "samples" if nothing gave a time, and "" if the unit has no name
+    notes: tuple[str, ...]  # what was left out, or taken for granted
+    obstacle: str | None  # why there can be no verdict, whatever the estimators find
+    _table: Table
+    _kept: NDArray[np.intp]
+    _rows: NDArray[np.intp]
+    _places: NDArray[np.int64]
+
+    @property
+    def samples(self) -> int:
+        """The length of the grid, gaps included."""
+        return int(self._places[-1]) + 1
+
+    @property
+    def rows(self) -> int:
+        return self._rows.size
+
+    @property
+    def units(self) -> int:
+        return self._kept.size
+
+    def columns(self, start: int, stop: int) -> NDArray[np.float64]:
+        """A new array (samples, units) of the units from ``start`` to before ``stop``."""
+        block = self._table.take(self._kept[start:stop])
+        block[np.isinf(block)] = np.nan
+        if self.samples == self.rows == len(block) and self._rows[0] == 0:
+            return block
+        placed = np.full((self.samples, block.shape[1]), np.nan)
+        placed[self._places] = block[self._rows]
+        return placed
+
+
+def duration_of(name: str, value: Any) -> float | None:
+    """A positive number. A timedelta is read in seconds, as dates in the labels are."""
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        value = pd.Timedelta(value) / pd.Timedelta(seconds=1)
+    return None if value is None else real_number(name, value, may_be_zero=False)
+
+
+def recording_of(
+    given: Any, dt: Any = None, advance: Callable[[float], None] = lambda share: None
+) -> Recording:
+    """Read the data once. ``advance`` is told each share of that work."""
+    step = duration_of("dt", dt)
+    unit = "s" if isinstance(dt, datetime.timedelta | np.timedelta64) else ""
+    table = table_of(given)
+    if not table.rows or not len(table.names):
+        lacking = "no column of numbers" if table.rows else "no samples"
+        raise ParameterError(f"recording has {lacking}; give one with the shape (time, units)")
+    kept, notes = _usable_units(table, advance)
+    rows, grid = _timing(table, step, notes)
+    if table.times is not None and not table.times.count_rows:
+        unit = table.times.unit or unit
+    elif step is None:
+        unit = "samples"
+        notes.append("Time is counted in samples, since there are no time labels and no dt=.")
+    obstacle = (
+        _other_model(given)
+        or _transposition(table)
+        or _unevenness(grid)
+        or (None if kept.size else "No unit fluctuates: record units whose activity varies.")
+    )
+    step = grid.step if step is None else step
+    return Recording(step, unit, tuple(notes), obstacle, table, kept, rows, grid.places)
+
+
+def _usable_units(table: Table, advance: Callable[[float], None]) -> tuple[NDArray, list[str]]:
+    count = len(table.names)
+    empty, constant, clock = np.zeros((3, count), dtype=bool)
+    missing, infinite = np.zeros((2, count), dtype=np.int64)
+    for columns in np.array_split(
+        np.arange(count), min(count, -(-count * table.rows // _ENTRIES_AT_ONCE))
+    ):
+        block = table.take(columns)
+        if not (finite := np.isfinite(block)).all():
+            missing[columns] = table.rows - finite.sum(axis=0)
+            infinite[columns] = np.isinf(block).sum(axis=0)
+            block[~finite] = np.nan
+        low, high = np.fmin.reduce(block), np.fmax.reduce(block)
+        empty[columns], constant[columns] = np.isnan(low), low == high
+        # Only a column that starts at an extreme, or with a gap, can be a clock.
+        for at in np.flatnonzero((low < high) & ~((low < block[0]) & (block[0] < high))):
+            clock[columns[at]] = _is_clock(block[finite[:, at], at])
+        advance(columns.size / count)
+    usable = ~(empty | constant | clock)
+    left_out = {
+        "holding no numbers": table.not_numbers,
+        "empty": [table.names[at] for at in np.flatnonzero(empty)],
+        "constant": [table.names[at] for at in np.flatnonzero(constant)],
+        "counting like a clock": [table.names[at] for at in np.flatnonzero(clock)],
+    }
+    notes = [f"Left out as {why}: {_listed(names)}." for why, names in left_out.items() if names]
+    if gaps := int(missing[usable].sum()):
+        among = f", {infinite[usable].sum():,} of them infinite" if infinite[usable].any() else ""
+        total = table.rows * int(usable.sum())
+        notes.append(f"Skipped as gaps: {gaps:,} of {total:,} values{among}.")
+    return np.flatnonzero(usable), notes
+
+
+def _is_clock(column: NDArray[np.float64]) -> bool:
+    steps = np.diff(column) * np.sign(column[-1] - column[0])
+    return bool(column.size >= _FEWEST_ROWS_OF_A_CLOCK and steps.min() >= 0 < np.median(steps))
+
+
+def _listed(names: Sequence[Hashable]) -> str:
+    # The quotes keep a name from being taken for a keyword, and escape what could steer a terminal.
+    shown = [str(n) if isinstance(n, int | np.integer) else repr(str(n)) for n in names[:8]]
+    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
+    return f"column{'s' * (len(names) > 1)} {', '.join(shown)}{more}"
+
+
+def _timing(table: Table, dt: float | None, notes: list[str]) -> tuple[NDArray[np.intp], Grid]:
+    """The rows in the order of time, and their places. Adds to the notes."""
+    if table.times is None or table.rows < 2:
+        return np.arange(table.rows), Grid(1.0, np.arange(table.rows), 0, 0.0, True)
+    rows = rising_rows(table.times.values)
+    if rows.size < 2:
+        raise ParameterError("the time labels of the recording are empty; leave them out")
+    if rows.size < table.rows:
+        notes.append(f"Left out as having no time: {table.rows - rows.size:,} of the rows.")
+    dt = None if table.times.count_rows else dt
+    grid = grid_of(table.times.values[rows], dt)
+    if not grid.is_even:
+        return rows, grid
+    if dt is not None and not agrees(dt, grid):
+        step = f"{grid.step:.6g} {table.times.unit!r}".removesuffix(" ''")
+        raise ParameterError(
+            f"dt={dt:g} contradicts the time labels, whose step is {step}; "
+            "leave it out, or correct the labels"
+        )
+    if grid.missing:
+        notes.append(f"Skipped as gaps: {grid.missing:,} of the times, which have no row.")
+    if grid.jitter > 0.01:
+        notes.append(
+            f"The intervals between the time labels scatter by {grid.jitter:.0%}, as from rounding "
+            "or jitter, and are taken as even."
+        )
+    return rows, grid
+
+
+def _unevenness(grid: Grid) -> str | None:
+    if grid.is_even and grid.places[-1] < _MOST_PLACES_FOR_A_ROW * grid.places.size:
+        return None
+    return (
+        "The sampling is uneven: the intervals between the time labels are no multiples of one "
+        "step. Give a stretch that was sampled at one rate, and do not interpolate, which smooths."
+    )
+
+
+def _other_model(given: Any) -> str | None:
+    """What a run of the simulator says of itself."""
+    run = given.attrs if isinstance(given, xr.Dataset) and "engine" in given.attrs else {}
+    if run.get("leak"):
+        return (
+            "The run is a map, whose curvature does not mark the onset of chaos. Simulate without "
+            "a leak, or measure its Lyapunov exponent."
+        )
+    if run.get("correlation_time"):
+        return (
+            "The run had correlated input, and the test needs white input. Simulate without a "
+            "correlation time, or measure its Lyapunov exponent."
+        )
+    return None
+
+
+def _transposition(table: Table) -> str | None:
+    """Activity changes little from one time to the next, and much from one unit to the next."""
+    count = len(table.names)
+    if count < 20 or (table.times is not None and not table.times.count_rows):
+        return None
+    corner = table.take(np.arange(min(count, 200, max(20, _ENTRIES_AT_ONCE // table.rows))))[:200]
+    corner = np.ma.masked_invalid(corner)
+    if table.rows >= 8:
+        with np.errstate(all="ignore"):
+            corner = corner - corner.mean(axis=0) - corner.mean(axis=1)[:, None] + corner.mean()
+            down, across = (np.ma.mean(np.diff(corner, axis=axis) ** 2) for axis in (0, 1))
+            if not np.ma.filled((down > 1.6 * corner.var()) & (across < 0.6 * down), False):
+                return None
+    return (
+        f"The recording seems transposed: it has {table.rows:,} times and {count:,} units, and "
+        "time seems to run along its rows. Give it the shape (time, units)."
+    )
