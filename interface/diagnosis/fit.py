@@ -1,0 +1,146 @@
+"""Fits the family of autocorrelations to the bands, and reads the curvature at zero lag from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from drivennet.diagnosis.bands import Bands
+from drivennet.diagnosis.family import relative_fall
+from drivennet.diagnosis.statistics import Floats, sampling_variance
+
+#: The parameters: log c(0), the log of the rate sqrt(slope^2 + bend), the slope's share of that
+#: rate, the family's order, and the variance of the measurement noise.
+VARIANCE, RATE, SHARE, ORDER, NOISE = range(5)
+#: The share at which the curvature vanishes.
+EDGE = np.sqrt(0.5)
+LOWER = np.array([-12, -14, 0, -1.5, -np.inf])
+UPPER = np.array([8, 2, 1, 4, np.inf])
+USUAL_ORDER, ORDER_SCATTER = 0.8, 0.5
+SHAPE, SLOW, PER_UNIT = 0.03, 0.3, 10
+
+
+def fall_of(parameters: Floats, lags: Floats) -> Floats:
+    """c(0) - c(lag) of the network, without the measurement noise."""
+    rate, share = np.exp(parameters[RATE]), parameters[SHARE]
+    shape = relative_fall(lags, rate * share, rate**2 * (1 - share**2), parameters[ORDER])
+    return np.exp(parameters[VARIANCE]) * shape
+
+
+def slope_of(parameters: Floats) -> float:
+    return float(np.exp(parameters[VARIANCE] + parameters[RATE]) * parameters[SHARE])
+
+
+def curvature_of(parameters: Floats) -> float:
+    scale = np.exp(parameters[VARIANCE] + 2 * parameters[RATE])
+    return float(scale * (2 * parameters[SHARE] ** 2 - 1))
+
+
+def network_power(parameters: Floats, bands: Bands) -> Floats:
+    return bands.weights @ fall_of(parameters, bands.lags)
+
+
+def total_power(parameters: Floats, bands: Bands) -> Floats:
+    return network_power(parameters, bands) + parameters[NOISE] * bands.of_noise
+
+
+def residuals(parameters: Floats, power: Floats, bands: Bands, tolerance: Floats) -> Floats:
+    """Each band's deviation in units of its relative tolerance, and last that of the order."""
+    # Twice the tanh of half the log ratio, which stays finite for a trial with no power.
+    deviation = 2 * (bands.power - power) / (np.abs(bands.power) + np.abs(power))
+    return np.append(deviation / tolerance, (parameters[ORDER] - USUAL_ORDER) / ORDER_SCATTER)
+
+
+def minimise(
+    function: Callable[[Floats], Floats], start: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The best parameters, with the residuals and their Jacobian there."""
+    start = np.clip(start, lower + 1e-4, upper - 1e-4)
+    best = least_squares(
+        function, start, bounds=(lower, upper), x_scale="jac", ftol=1e-4, max_nfev=40
+    )
+    return best.x, best.fun, best.jac
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Time is in samples, and variances are in units of the recording's."""
+
+    parameters: Floats
+    #: For each band: the relative deviation that is to be expected, and the one found in its units.
+    tolerance: Floats
+    residuals: Floats
+    curvature: float
+    curvature_stderr: float
+    #: The part of that error which more time would reduce.
+    sampling_stderr: float
+    slope_stderr: float
+    noise_stderr: float
+
+    @property
+    def misfit(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+
+def _leeway(parameters: Floats, bands: Bands, units: int) -> Floats:
+    """How far, as a fraction, the power of some units of a finite network may be from the family's.
+
+    The white input is exact. What the network adds to it is not, least of all its slowest part.
+    """
+    network = np.maximum(network_power(parameters, bands), 1e-100)
+    white = 2 * slope_of(parameters)
+    shaped = np.abs(network - white) / np.maximum(network, white)
+    shaped = np.maximum.accumulate(shaped[::-1])[::-1]
+    variances = network / bands.of_noise * bands.widths
+    faster = np.cumsum(variances[::-1])[::-1] / variances.sum()
+    total = network + max(parameters[NOISE], 0) * bands.of_noise
+    return (SHAPE * shaped + SLOW * faster) * np.sqrt(1 + PER_UNIT / units) * network / total
+
+
+def fit_family(bands: Bands, fall: Floats, units: int) -> Fit:
+    def fitted(start: Floats, tolerance: Floats) -> tuple[Floats, Floats, Floats]:
+        def function(trial: Floats) -> Floats:
+            return residuals(trial, total_power(trial, bands), bands, tolerance)
+
+        return minimise(function, start, LOWER, UPPER)
+
+    noise = np.clip(2 * fall[1] - fall[2], 0, 0.99)
+    lag = np.argmax(np.append(fall, np.inf) > noise + (1 - noise) / 2)
+    start = np.array([np.log(1 - noise), -np.log(lag), 0.6, USUAL_ORDER, noise])
+    parameters = fitted(start, np.hypot(bands.scatter, 0.1))[0]
+    for _ in range(2):
+        leeway = _leeway(parameters, bands, units)
+        tolerance = np.hypot(bands.scatter, leeway)
+        parameters, found, jacobian = fitted(parameters, tolerance)
+
+    # Linear responses to each residual: of the parameters, and of what the fit leaves over.
+    norms = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-100)
+    response = -np.linalg.pinv(jacobian / norms, 1e-12) / norms[:, None]
+    left_over = np.eye(len(found)) + jacobian @ response
+
+    def gradient(function: Callable[[Floats], float]) -> Floats:
+        steps = 1e-6 * np.eye(len(parameters))
+        return np.array([function(parameters + h) - function(parameters - h) for h in steps]) / 2e-6
+
+    # The curvature is minus the integral of the power above that of the white input. So the part
+    # of a band's deviation that is the network's own, and not chance, is added to the family's.
+    power = np.abs(total_power(parameters, bands))
+    area = -bands.widths / np.pi * power
+    own = np.append(area * leeway**2 / tolerance, 0)
+    influence = gradient(curvature_of) @ response + own @ left_over
+    per_band = influence[:-1] / tolerance
+    sampling = float(sampling_variance(bands.shares @ (per_band / power)))
+    expected = float(((per_band * bands.scatter) ** 2).sum())
+    sampling = max(sampling, (sampling + expected) / 2)
+    unknown = (((per_band - area) * leeway) ** 2).sum() + influence[-1] ** 2
+    return Fit(
+        parameters=parameters,
+        tolerance=tolerance,
+        residuals=found,
+        curvature=curvature_of(parameters) + float(own @ found),
+        curvature_stderr=float(np.sqrt(sampling + unknown)),
+        sampling_stderr=float(np.sqrt(sampling)),
+        slope_stderr=float(np.linalg.norm(gradient(slope_of) @ response)),
+        noise_stderr=float(np.linalg.norm(response[NOISE])),
+    )
