@@ -9,6 +9,7 @@ from .derivations.model.errors import (
     NoSolutionError as NoSolutionError,
     ParameterError as ParameterError,
 )
+from .diagnosis.run import diagnose as diagnose
 from .numerics.theory import (
     StationaryState as StationaryState,
     autocorrelation as autocorrelation,

@@ -1,4 +1,4 @@
-"""The progress bar of ``simulate`` and ``sweep``. A run is one network at one point."""
+"""The progress bar. For ``simulate`` and ``sweep``, a run is one network at one point."""
 
 import sys
 import threading
@@ -28,14 +28,14 @@ def is_watched() -> bool:
 
 
 class Progress:
-    def __init__(self, shown: bool | None, runs: int, done: int = 0) -> None:
+    def __init__(self, shown: bool | None, runs: int, done: int = 0, unit: str = "run") -> None:
         """With ``shown=None``, only a long wait gets a bar, and only where someone watches."""
         self._done, self._lock, self._bar = float(done), threading.Lock(), None
         if is_watched() if shown is None else shown:
             self._bar = _Bar(
                 total=runs,
                 initial=done,
-                unit="run",
+                unit=unit,
                 bar_format="{l_bar}{bar}| {n:.9g}/{total} [{elapsed}<{remaining}, {rate_fmt}]",
                 delay=_PATIENCE if shown is None else 0,
                 leave=shown is not None,

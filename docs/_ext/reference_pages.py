@@ -16,6 +16,8 @@ def _section_of(name: str) -> str:
     value = getattr(drivennet, name)
     if inspect.isclass(value) and issubclass(value, Exception):
         return "Errors"
+    if name == "diagnose":
+        return "Recordings"
     if name in ("simulate", "sweep"):
         return "Simulation"
     return "Formulas" if name in ("formula", "formulas", "symbols") else "Theory"
@@ -35,7 +37,7 @@ def _entry(path: str, value: object) -> str:
 def api_page() -> str:
     """In reStructuredText, like the docstrings."""
     parts = ["Python reference\n================", ".. py:module:: drivennet"]
-    for section in ("Theory", "Formulas", "Simulation", "Errors"):
+    for section in ("Theory", "Formulas", "Simulation", "Recordings", "Errors"):
         parts.append(f"{section}\n{'-' * len(section)}")
         names = sorted((n for n in drivennet.__all__ if _section_of(n) == section), key=str.lower)
         parts += [_entry(name, getattr(drivennet, name)) for name in names]

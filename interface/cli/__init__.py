@@ -19,6 +19,7 @@ _COMMANDS = {
     "simulate": "simulate a network and print the theory beside it",
     "sweep": "simulate a grid of (g, sigma) into a NetCDF file",
     "figure": "draw one of the paper's five figures",
+    "diagnose": "tell from a recording whether its network is chaotic",
 }
 
 

@@ -34,8 +34,8 @@ class Times:
 class Table:
     rows: int
     names: Sequence[Hashable]
-    # A new array of doubles for these columns, with NaN where an entry is missing.
-    take: Callable[[NDArray[np.intp]], NDArray[np.float64]]
+    # A new array of doubles for these rows and columns, with NaN where an entry is missing.
+    take: Callable[[slice, NDArray[np.intp]], NDArray[np.float64]]
     times: Times | None = None
     not_numbers: list[Hashable] = field(default_factory=list)
 
@@ -83,11 +83,11 @@ def _of_array(recording: Any) -> Table:
         )
     array = array[:, None] if array.ndim == 1 else array
 
-    def take(columns: NDArray[np.intp]) -> NDArray[np.float64]:
+    def take(rows: slice, columns: NDArray[np.intp]) -> NDArray[np.float64]:
         chosen = _as_slice(columns)
-        block = np.array(array[:, chosen], dtype=np.float64)
+        block = np.array(array[rows, chosen], dtype=np.float64)
         if mask is not np.ma.nomask:
-            block[np.reshape(mask, array.shape)[:, chosen]] = np.nan
+            block[np.reshape(mask, array.shape)[rows, chosen]] = np.nan
         return block
 
     return Table(len(array), range(array.shape[1]), take)
@@ -95,7 +95,7 @@ def _of_array(recording: Any) -> Table:
 
 def _as_slice(columns: NDArray[np.intp]) -> Any:
     """Neighbouring columns are read several times faster by a slice than by a list."""
-    is_run = columns.size and columns[-1] - columns[0] == columns.size - 1
+    is_run = columns.size and (np.diff(columns) == 1).all()
     return slice(int(columns[0]), int(columns[-1]) + 1) if is_run else columns
 
 
@@ -115,8 +115,8 @@ def _of_frame(frame: pd.DataFrame) -> Table:
     others = [at for at in range(len(kinds)) if at not in clocks]
     places = np.array([at for at in others if _holds_numbers(frame.iloc[:, at])], dtype=np.intp)
 
-    def take(columns: NDArray[np.intp]) -> NDArray[np.float64]:
-        block = frame.iloc[:, _as_slice(places[columns])]
+    def take(rows: slice, columns: NDArray[np.intp]) -> NDArray[np.float64]:
+        block = frame.iloc[rows, _as_slice(places[columns])]
         if not all(map(pd.api.types.is_numeric_dtype, block.dtypes)):
             block = block.apply(pd.to_numeric, errors="coerce")
         return np.array(block.to_numpy(np.float64, na_value=np.nan))
@@ -162,11 +162,15 @@ def _times_of(labels: Any, name: Hashable, unit: str = "") -> Times:
     if index.dtype.kind in "mM":
         seconds = (index - index.min()) / pd.Timedelta(seconds=1)
         return Times(np.asarray(seconds, dtype=np.float64), "s")
-    if not unit and (found := _TIME.fullmatch(str(name).strip())):
-        unit = found["bracketed"] or found["unit"] or ""
     if index.dtype.kind == "i" and len(index):  # nanoseconds since 1970 do not fit a double
         index = index - index.min()
-    return Times(index.to_numpy(np.float64, na_value=np.nan), unit)
+    return Times(index.to_numpy(np.float64, na_value=np.nan), unit or unit_in(name))
+
+
+def unit_in(name: Hashable) -> str:
+    """The unit that a name such as "time (ms)" gives."""
+    found = _TIME.fullmatch(str(name).strip())
+    return (found["bracketed"] or found["unit"] or "") if found else ""
 
 
 def _parsed(index: pd.Index, name: Hashable) -> pd.Index:
@@ -240,7 +244,7 @@ def _of_labelled(array: xr.DataArray) -> Table:
 def _of_chunked(array: xr.DataArray) -> Table:
     """An array of Dask's may be larger than the memory."""
 
-    def take(columns: NDArray[np.intp]) -> NDArray[np.float64]:
-        return _of_array(array[:, _as_slice(columns)].values).take(np.arange(columns.size))
+    def take(rows: slice, columns: NDArray[np.intp]) -> NDArray[np.float64]:
+        return np.array(array[rows, _as_slice(columns)], dtype=np.float64)
 
     return Table(len(array), range(array.shape[1]), take)

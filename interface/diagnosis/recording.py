@@ -2,8 +2,8 @@
 
 import datetime
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,39 +22,60 @@ _FEWEST_ROWS_OF_A_CLOCK = 30
 _MOST_PLACES_FOR_A_ROW = 20
 
 
+class Obstacle(NamedTuple):
+    """Why there can be no verdict, whatever the estimators would find."""
+
+    cause: str
+    reason: str
+
+
 @dataclass(frozen=True)
 class Recording:
     dt: float
     time_unit: str  # "samples" if nothing gave a time, and "" if the unit has no name
     notes: tuple[str, ...]  # what was left out, or taken for granted
-    obstacle: str | None  # why there can be no verdict, whatever the estimators find
+    obstacle: Obstacle | None
     _table: Table
     _kept: NDArray[np.intp]
     _rows: NDArray[np.intp]
     _places: NDArray[np.int64]
+    _stretch: range
 
     @property
     def samples(self) -> int:
         """The length of the grid, gaps included."""
-        return int(self._places[-1]) + 1
-
-    @property
-    def rows(self) -> int:
-        return self._rows.size
+        return len(self._stretch)
 
     @property
     def units(self) -> int:
         return self._kept.size
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.samples, self.units
+
+    def __len__(self) -> int:
+        return self.samples
+
+    def __getitem__(self, index: Any) -> Any:
+        """``[start:stop]`` is a stretch, and reads nothing. ``[:, units]`` is a new array."""
+        if isinstance(index, slice):
+            return replace(self, _stretch=self._stretch[index])
+        stretch, kept = self._stretch[index[0]], self._kept[index[1]]
+        inside = slice(*np.searchsorted(self._places, [stretch.start, stretch.stop]))
+        if not (rows := self._rows[inside]).size:
+            return np.full((len(stretch), kept.size), np.nan)
+        block = self._table.take(slice(rows.min(), rows.max() + 1), kept)
+        block[np.isinf(block)] = np.nan
+        if len(stretch) == rows.size == len(block) and rows[0] <= rows[-1]:
+            return block
+        placed = np.full((len(stretch), kept.size), np.nan)
+        placed[self._places[inside] - stretch.start] = block[rows - rows.min()]
+        return placed
+
     def columns(self, start: int, stop: int) -> NDArray[np.float64]:
         """A new array (samples, units) of the units from ``start`` to before ``stop``."""
-        block = self._table.take(self._kept[start:stop])
-        block[np.isinf(block)] = np.nan
-        if self.samples == self.rows == len(block) and self._rows[0] == 0:
-            return block
-        placed = np.full((self.samples, block.shape[1]), np.nan)
-        placed[self._places] = block[self._rows]
-        return placed
+        return self[:, start:stop]
 
 
 def duration_of(name: str, value: Any) -> float | None:
@@ -85,10 +106,11 @@ def recording_of(
         _other_model(given)
         or _transposition(table)
         or _unevenness(grid)
-        or (None if kept.size else "No unit fluctuates: record units whose activity varies.")
+        or (None if kept.size else Obstacle("constant", "No unit fluctuates. Record some that do."))
     )
     step = grid.step if step is None else step
-    return Recording(step, unit, tuple(notes), obstacle, table, kept, rows, grid.places)
+    whole = range(grid.places[-1] + 1)
+    return Recording(step, unit, tuple(notes), obstacle, table, kept, rows, grid.places, whole)
 
 
 def _usable_units(table: Table, advance: Callable[[float], None]) -> tuple[NDArray, list[str]]:
@@ -98,7 +120,7 @@ def _usable_units(table: Table, advance: Callable[[float], None]) -> tuple[NDArr
     for columns in np.array_split(
         np.arange(count), min(count, -(-count * table.rows // _ENTRIES_AT_ONCE))
     ):
-        block = table.take(columns)
+        block = table.take(slice(None), columns)
         if not (finite := np.isfinite(block)).all():
             missing[columns] = table.rows - finite.sum(axis=0)
             infinite[columns] = np.isinf(block).sum(axis=0)
@@ -131,7 +153,7 @@ def _is_clock(column: NDArray[np.float64]) -> bool:
 
 def _listed(names: Sequence[Hashable]) -> str:
     # The quotes keep a name from being taken for a keyword, and escape what could steer a terminal.
-    shown = [str(n) if isinstance(n, int | np.integer) else repr(str(n)) for n in names[:8]]
+    shown = [name if name.isdecimal() else repr(name) for name in map(str, names[:8])]
     more = f" and {len(names) - 8} more" if len(names) > 8 else ""
     return f"column{'s' * (len(names) > 1)} {', '.join(shown)}{more}"
 
@@ -165,45 +187,48 @@ def _timing(table: Table, dt: float | None, notes: list[str]) -> tuple[NDArray[n
     return rows, grid
 
 
-def _unevenness(grid: Grid) -> str | None:
+def _unevenness(grid: Grid) -> Obstacle | None:
     if grid.is_even and grid.places[-1] < _MOST_PLACES_FOR_A_ROW * grid.places.size:
         return None
-    return (
+    return Obstacle(
+        "uneven",
         "The sampling is uneven: the intervals between the time labels are no multiples of one "
-        "step. Give a stretch that was sampled at one rate, and do not interpolate, which smooths."
+        "step. Give a stretch that was sampled at one rate, and do not interpolate, which smooths.",
     )
 
 
-def _other_model(given: Any) -> str | None:
+def _other_model(given: Any) -> Obstacle | None:
     """What a run of the simulator says of itself."""
     run = given.attrs if isinstance(given, xr.Dataset) and "engine" in given.attrs else {}
     if run.get("leak"):
-        return (
+        return Obstacle(
+            "map",
             "The run is a map, whose curvature does not mark the onset of chaos. Simulate without "
-            "a leak, or measure its Lyapunov exponent."
+            "a leak, or measure its Lyapunov exponent.",
         )
     if run.get("correlation_time"):
-        return (
+        return Obstacle(
+            "smooth",
             "The run had correlated input, and the test needs white input. Simulate without a "
-            "correlation time, or measure its Lyapunov exponent."
+            "correlation time, or measure its Lyapunov exponent.",
         )
     return None
 
 
-def _transposition(table: Table) -> str | None:
+def _transposition(table: Table) -> Obstacle | None:
     """Activity changes little from one time to the next, and much from one unit to the next."""
     count = len(table.names)
     if count < 20 or (table.times is not None and not table.times.count_rows):
         return None
-    corner = table.take(np.arange(min(count, 200, max(20, _ENTRIES_AT_ONCE // table.rows))))[:200]
-    corner = np.ma.masked_invalid(corner)
+    corner = np.ma.masked_invalid(table.take(slice(200), np.arange(min(count, 200))))
     if table.rows >= 8:
         with np.errstate(all="ignore"):
             corner = corner - corner.mean(axis=0) - corner.mean(axis=1)[:, None] + corner.mean()
             down, across = (np.ma.mean(np.diff(corner, axis=axis) ** 2) for axis in (0, 1))
             if not np.ma.filled((down > 1.6 * corner.var()) & (across < 0.6 * down), False):
                 return None
-    return (
+    return Obstacle(
+        "transposed",
         f"The recording seems transposed: it has {table.rows:,} times and {count:,} units, and "
-        "time seems to run along its rows. Give it the shape (time, units)."
+        "time seems to run along its rows. Give it the shape (time, units).",
     )

@@ -18,6 +18,12 @@ from drivennet.figures._activity import (
     quantum_potential,
     trajectories,
 )
+from drivennet.figures._diagnosis import (
+    diagnosis,
+    recorded_autocorrelation,
+    recorded_bend,
+    recorded_phase,
+)
 from drivennet.figures._memory import memory_at_lags, memory_capacity, memory_curve, memory_map
 from drivennet.figures._paper import figure
 from drivennet.figures._phases import peak_position, phase_diagram
@@ -32,6 +38,7 @@ from drivennet.figures._stability import (
 __all__ = [
     "autocorrelation",
     "decay_time",
+    "diagnosis",
     "exponent_bound",
     "figure",
     "ground_state",
@@ -46,5 +53,8 @@ __all__ = [
     "phase_diagram",
     "potential",
     "quantum_potential",
+    "recorded_autocorrelation",
+    "recorded_bend",
+    "recorded_phase",
     "trajectories",
 ]

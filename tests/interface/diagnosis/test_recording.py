@@ -89,8 +89,8 @@ def test_a_run_is_its_trajectory():
         recording_of(run)
     with pytest.raises(dn.ParameterError, match="record=100"):
         recording_of(run.drop_vars("trajectory"))
-    assert "is a map" in recording_of(run.sel(g=2).assign_attrs(leak=0.2)).obstacle
-    assert "white" in recording_of(run.sel(g=2).assign_attrs(correlation_time=1)).obstacle
+    assert "is a map" in recording_of(run.sel(g=2).assign_attrs(leak=0.2)).obstacle.reason
+    assert "white" in recording_of(run.sel(g=2).assign_attrs(correlation_time=1)).obstacle.reason
 
 
 def test_gaps_of_every_kind_keep_their_place():
@@ -110,6 +110,8 @@ def test_gaps_of_every_kind_keep_their_place():
     ):
         recording = recording_of(given, 0.25)
         np.testing.assert_array_equal(seen(recording), expected)
+        np.testing.assert_array_equal(recording[150:][:400][:, [7, 2]], expected[150:550, [7, 2]])
+        assert np.isnan(recording[210:220][:, :2]).sum() == 20
         assert f"gaps: {133 if 'row' in recording.notes[-1] else '3,192'} of" in recording.notes[-1]
     assert (
         np.isinf(infinite[5]).all() and "3,192 of them infinite" in recording_of(infinite).notes[0]
@@ -133,7 +135,7 @@ def test_channels_that_are_no_activity_are_named():
         "Left out as counting like a clock: column 'counter'.",
     )
     assert "clock: column 0." in recording_of(np.column_stack([TIMES, ACTIVITY])).notes[0]
-    assert "No unit fluctuates" in recording_of(np.ones((600, 3))).obstacle
+    assert "No unit fluctuates" in recording_of(np.ones((600, 3))).obstacle.reason
 
 
 @pytest.mark.parametrize("missing", [[], [300], [7, 100, 101, 400]])
@@ -165,13 +167,13 @@ def test_rounded_or_jittered_labels_are_even(dt, labels, missing):
     ],
 )
 def test_uneven_sampling_is_named(intervals):
-    assert "uneven" in recording_of(frame(time=intervals.cumsum())).obstacle
+    assert "uneven" in recording_of(frame(time=intervals.cumsum())).obstacle.reason
 
 
 def test_a_transposed_array_is_named_and_a_wide_one_is_not():
     offsets = 100 * np.arange(24)
     for given in (ACTIVITY.T, (ACTIVITY + offsets).T, ACTIVITY.T[:1], ACTIVITY.T[:3]):
-        assert "transposed" in recording_of(given).obstacle
+        assert "transposed" in recording_of(given).obstacle.reason
     rng = np.random.default_rng(3)
     wide = lfilter([1], [1, -0.9], rng.normal(size=(50, 900)), axis=0)
     assert recording_of(wide).obstacle is None
