@@ -89,7 +89,8 @@ def _lines(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     # The unit comes from a file, and must not steer the terminal.
     unit = "".join(filter(str.isprintable, report["time_unit"]))
     yield "verdict", report["verdict"]
-    yield "reason", report["reason"].removesuffix(report["assumption"]).strip()
+    if reason := report["reason"].removesuffix(report["assumption"]).strip():
+        yield "reason", reason
     for name, pattern in _UNITS.items():
         if report.get(name) is not None:
             named = pattern.format(unit).replace("per samples", "per sample") if unit else ""

@@ -14,7 +14,7 @@ from drivennet.figures._axes import _Drawing, panel
 from drivennet.figures._drawing import BLACK, BLUE, GREY, TRANSITION, add_legend, labelled
 from drivennet.figures._phases import _CHAOTIC, _CONTRACTING, phase_diagram
 
-_MOST_POINTS = 30
+_MOST_POINTS = 40
 _MEASURED: dict[str, Any] = {
     "fmt": "o",
     "color": BLACK,
@@ -64,24 +64,16 @@ def recorded_autocorrelation(ax: Axes, result: xr.Dataset) -> Axes:
 
 @panel
 def recorded_bend(ax: Axes, result: xr.Dataset) -> Axes:
-    """A diagnosis's autocorrelation less its tangent at zero lag. In chaos it starts downward.
-
-    The band is the parabola of the estimated curvature, within two standard errors.
-    """
+    """A diagnosis's autocorrelation less its tangent at zero lag. In chaos it starts downward."""
     _check(result)
     if not result["lag"].size or not np.isfinite(result["curvature"]):
         return _blank(ax, "no curvature\nwas estimated")
     lags = result["lag"].values
     near = result.isel(lag=slice(max(lags.size // 2 + 1, 5)))
     _draw_measured(ax, near, _tangent(near), first=1)
-    fine = np.linspace(0, near["lag"].values[-1], 50)
-    low, high = (
-        (result["curvature"] + side * result["curvature_stderr"]).item() * fine**2 / 2
-        for side in (-2, 2)
-    )
-    ax.fill_between(fine, low, high, color=BLUE, alpha=0.2, linewidth=0, label="curvature")
     ax.axhline(0, color=GREY, linestyle="--", linewidth=1)
-    add_legend(ax, loc="lower left" if result["curvature"] < 0 else "upper left")
+    curvature, error = result["curvature"].item(), 2 * result["curvature_stderr"].item()
+    ax.set_title(f"curvature {curvature:.3g} ± {error:.2g}".replace(" -", " −"), fontsize="small")
     return _over_lags(ax, result, "autocorrelation − tangent")
 
 
