@@ -15,6 +15,11 @@ from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.theory import timing
 from drivennet.numerics.theory.dispatch import UNSOLVED_ADVICE
 
+_NOTE_ON_SIGNAL = (
+    "the stationary theory is for independent noise, and does not describe a run under a signal; "
+    "for a reservoir, see drivennet.reservoir.predict"
+)
+
 
 def _mean_square_slope(g: float, sigma: float, **model: Any) -> float:
     variance = theory.variance(g, sigma, **model)
@@ -56,12 +61,17 @@ def with_theory(dataset: xr.Dataset, weights: Any = None) -> xr.Dataset:
     g, sigma = xr.broadcast(dataset["g"], dataset["sigma"])
     notes: dict[tuple[int, ...], dict[str, None]] = {index: {} for index in np.ndindex(g.shape)}
     added: dict[str, Any] = {}
-    if weights is not None:
+    if "signal_sha256" in dataset.attrs:
+        for reasons in notes.values():
+            reasons[_NOTE_ON_SIGNAL] = None
+        g = xr.full_like(g, np.nan)
+    elif weights is not None:
         gain, obstacle = coupling_of(weights, is_odd=transfer.is_odd)
         for index, reasons in notes.items():
             reasons[_note_on_weights(g.values[index], gain, obstacle)] = None
         # Uncoupled units are the theory's, whatever the matrix.
         g = (g * gain).where((g == 0) | (not obstacle))
+    if weights is not None:
         added["theory_coupling"] = (g.dims, g.values)
     for name in dataset.attrs["measure"].split():
         lags = [dataset["lag"].values] if "lag" in dataset[name].dims else []

@@ -43,7 +43,8 @@ def sweep(given: Sweep) -> xr.Dataset:
         ``<name>_by_network``. A value is NaN only where ``simulation_note`` or ``theory_note``
         says why: the state diverged, or the theory has no single answer. With ``weights``, the
         theory is taken at ``theory_coupling``, which is g times the matrix's own coupling, or is
-        NaN if it does not describe such a matrix; ``theory_note`` says which.
+        NaN if it does not describe such a matrix; ``theory_note`` says which. With a ``signal``
+        there is no stationary theory.
 
     Raises
     ------

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from drivennet.derivations.model.arrays import plain
+from drivennet.simulation.given_network import square_matrix
 
 _FEWEST_UNITS = 32  # below this, chance hides every structure that is looked for
 _FEWEST_INPUTS = 8  # a Gaussian row of n entries counts as n / 3
@@ -28,32 +27,35 @@ class Coupling(NamedTuple):
     obstacle: str
 
 
-def coupling_of(weights: Any, *, is_odd: bool) -> Coupling:
+def coupling_of(weights: Any, *, is_odd: bool, fewest_inputs: float = _FEWEST_INPUTS) -> Coupling:
     """``weights`` is a matrix that the simulator has accepted, and ``is_odd`` concerns phi."""
-    matrix = plain("weights", weights, keep_sparse=True)
-    matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
+    matrix = square_matrix(weights)
     n = matrix.shape[0]
-    largest = max(float(np.abs(rows).max()) for _, rows in _blocks(matrix, 1.0))
+    largest = max(float(abs(rows).max()) for _, rows in _blocks(matrix, 1.0))
     if not largest:
         return Coupling(0.0, "")
-    squares = sum(float(np.square(rows).sum()) for _, rows in _blocks(matrix, largest))
+    squares = sum(float((rows * rows).sum()) for _, rows in _blocks(matrix, largest))
     # The theory's own networks have no diagonal, and n - 1 entries of variance 1/n in a row.
     gain = largest * (squares / (n - (not matrix.diagonal().any()))) ** 0.5
-    return Coupling(gain, next(_obstacles(matrix, gain, is_odd), ""))
+    return Coupling(gain, next(_obstacles(matrix, gain, is_odd, fewest_inputs), ""))
 
 
-def _blocks(matrix: Any, scale: float, dense: bool = True) -> Iterator[tuple[slice, Any]]:
-    n = matrix.shape[0]
-    for first in range(0, n, size := max(_BLOCK // n, 1)):
-        rows = matrix[first : first + size].astype(float) / scale
-        yield slice(first, first + size), plain("weights", rows) if dense else rows
+def _blocks(matrix: Any, scale: float) -> Iterator[tuple[slice, Any]]:
+    """The rows over ``scale``, as doubles. A sparse matrix comes whole, and stays sparse."""
+    if not isinstance(matrix, np.ndarray):
+        yield slice(None), matrix.astype(float) / scale
+        return
+    for first in range(0, len(matrix), size := max(_BLOCK // len(matrix), 1)):
+        yield slice(first, first + size), matrix[first : first + size].astype(float) / scale
 
 
 def _times(matrix: Any, gain: float, vectors: np.ndarray) -> np.ndarray:
-    return np.concatenate([rows @ vectors for _, rows in _blocks(matrix, gain, dense=False)])
+    if not isinstance(matrix, np.ndarray) or matrix.dtype == np.float64:
+        return matrix @ vectors / gain
+    return np.concatenate([rows @ vectors for _, rows in _blocks(matrix, gain)])
 
 
-def _obstacles(matrix: Any, gain: float, is_odd: bool) -> Iterator[str]:
+def _obstacles(matrix: Any, gain: float, is_odd: bool, fewest_inputs: float) -> Iterator[str]:
     """What sets the matrix apart from a random one, the plainest cause first."""
     n = matrix.shape[0]
     if n < _FEWEST_UNITS:
@@ -68,11 +70,11 @@ def _obstacles(matrix: Any, gain: float, is_odd: bool) -> Iterator[str]:
     for (where, rows), (_, columns) in zip(
         _blocks(matrix, gain), _blocks(matrix.T, gain), strict=True
     ):
-        squares = rows**2
+        squares = rows * rows
         sums[where], by_row[where] = rows.sum(axis=1), squares.sum(axis=1)
         by_column += squares.sum(axis=0)
-        fourth += float(np.square(squares).sum())
-        mirrored += float(np.vdot(rows, columns))
+        fourth += float((squares * squares).sum())
+        mirrored += float((rows * columns).sum())
     # Rows that sum to m give an eigenvalue m, and every unit the input m <phi>.
     if abs(sums.mean()) > max(_SHIFT, _CHANCE / n**0.5):
         yield f"its entries have a mean (a row sums to {sums.mean() * gain:.3g} on average)"
@@ -81,10 +83,10 @@ def _obstacles(matrix: Any, gain: float, is_odd: bool) -> Iterator[str]:
         kind = "symmetric" if symmetry > 0 else "antisymmetric"
         yield f"it is {kind}, wholly or in part (W[i, j] and W[j, i] correlate by {symmetry:.2g})"
     inputs = n / fourth
-    if inputs < _FEWEST_INPUTS:
+    if inputs < fewest_inputs:
         yield (
             f"few entries carry its weight, as in a very sparse or heavy-tailed matrix (in effect "
-            f"{inputs:.2g} for a unit, and the theory needs {_FEWEST_INPUTS})"
+            f"{inputs:.2g} for a unit, and the theory needs {fewest_inputs:g})"
         )
     for name, variances in ("rows", by_row), ("columns", by_column):
         # Independent entries give this variance 1/inputs - 1/n. Its excess acts at first order.

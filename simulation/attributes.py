@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from drivennet.derivations.model.arrays import plain
+
 # The newest format. A file takes the oldest that holds it, so that older releases can resume it.
-FORMAT = 2
+FORMAT = 3
 _OPTIONS_OF_FORMAT_2 = ("leak", "correlation_time", "record_weights", "record_final_state")
 _LIST_OF_ONE = re.compile(r"\[(\d+)\]")
 
@@ -27,14 +29,26 @@ def read_list(value: Any) -> Any:
 
 
 def format_of(attributes: Mapping[str, Any]) -> int:
+    if "signal_sha256" in attributes or attributes.get("engine") == "sparse":
+        return 3
     has_text = isinstance(attributes.get("record"), str)
     return 2 if has_text or any(name in attributes for name in _OPTIONS_OF_FORMAT_2) else 1
 
 
-def digest_of(array: np.ndarray) -> str:
+def digest_of(array: Any) -> str:
+    """Of all entries, zeros included, row by row."""
+    digest, rows = hashlib.sha256(), array if array.ndim == 2 else array[None]
+    for first in range(0, rows.shape[0], size := max(2**16 // rows.shape[1], 1)):
+        digest.update(plain("weights", rows[first : first + size]).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def digest_of_links(matrix: Any) -> str:
+    """Of a sparse matrix in canonical form."""
     digest = hashlib.sha256()
-    for row in np.atleast_2d(array):
-        digest.update(row.astype("<f8").tobytes())
+    for indices in (matrix.shape, matrix.indptr, matrix.indices):
+        digest.update(np.asarray(indices, "<i8").tobytes())
+    digest.update(matrix.data.astype("<f8").tobytes())
     return digest.hexdigest()
 
 

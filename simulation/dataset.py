@@ -66,6 +66,13 @@ def with_weights(dataset: xr.Dataset, settings: Settings) -> xr.Dataset:
     """Add the matrices at g = 1, if they are asked for. The seed draws them again."""
     if not settings.record_weights:
         return dataset
+    if settings.engine == "sparse":
+        links = settings.links.astype(settings.precision).tocoo()
+        return dataset.assign(
+            link_weight=("link", links.data.astype(np.float64)),
+            link_target=("link", links.row.astype(np.int64)),
+            link_source=("link", links.col.astype(np.int64)),
+        )
     dimensions = ("every_unit", "source_unit")
     if settings.networks == 1 or settings.weights is not None:
         return dataset.assign(weights=(dimensions, matrix_of(settings, 0).to_array()))

@@ -1,7 +1,8 @@
 """The input: what it adds to each unit in each step, in units of ``seams.noise_amplitude``.
 
 White input adds standard normal numbers. Correlated input has a state of its own, of variance 1.
-That is stepped exactly, together with what it leaves in a leaky unit.
+That is stepped exactly, together with what it leaves in a leaky unit. A signal of the user's
+comes on top, in the state's own units.
 """
 
 import decimal
@@ -73,6 +74,14 @@ class Input:
             steps, n = added.shape
             normal = self._rng.standard_normal((steps, 2 if self._step.own else 1, n))
             _take_steps(self._step, self._state, normal, added)
+
+
+def fill_signal(settings: Settings, first: int, added: np.ndarray) -> None:
+    """What the samples from number ``first`` on leave in each unit, each held for its step."""
+    assert settings.signal is not None and settings.input_weights is not None
+    share = settings.leak or -math.expm1(-settings.dt)
+    samples = settings.signal[first : first + len(added)].astype(np.float64)
+    added[:] = (settings.input_weights @ (share * samples.T)).T
 
 
 @kernel

@@ -18,6 +18,8 @@ _FAMILIAR = {
     "correlation_time": "tau_s tau_c tau_noise",
     "g": "gain coupling sr",
     "sigma": "noise",
+    "signal": "u input inputs drive stimulus",
+    "input_weights": "win w_in input_matrix",
     "record_weights": "return_weights keep_weights",
     "record_final_state": "final_state return_state return_final_state",
     "threads": "n_jobs jobs workers cores",

@@ -11,8 +11,9 @@ from drivennet.simulation import seams, stepping
 from drivennet.simulation.engines.dense import DenseEngine
 from drivennet.simulation.engines.matrix_free import MatrixFreeEngine
 from drivennet.simulation.engines.product import aligned_zeros
+from drivennet.simulation.engines.sparse import PackedLinks, SparseEngine, pack_links
 from drivennet.simulation.engines.weights import PackedMatrix, draw_matrix
-from drivennet.simulation.inputs import Input
+from drivennet.simulation.inputs import Input, fill_signal
 from drivennet.simulation.machine.memory_budget import batch_size
 from drivennet.simulation.machine.team import Team
 from drivennet.simulation.measures.autocorrelation import Autocorrelation
@@ -23,7 +24,7 @@ from drivennet.simulation.measures.catalogue import (
     MEMORY_CURVES,
     MEMORY_MEASURES,
 )
-from drivennet.simulation.measures.divergence import DivergenceWatch
+from drivennet.simulation.measures.divergence import DivergenceWatch, largest_signal_square
 from drivennet.simulation.measures.memory_capacity import MemoryCapacity, capacity_lags
 from drivennet.simulation.measures.memory_curve import Memory, Signals
 from drivennet.simulation.measures.recording import Recorder
@@ -71,7 +72,11 @@ def matrix_of(settings: Settings, index: int) -> PackedMatrix:
 class Network:
     def __init__(self, settings: Settings, index: int, team: Team) -> None:
         self.settings, self.index, self.team = settings, index, team
-        self.matrix = matrix_of(settings, index) if settings.engine == "dense" else None
+        self.matrix: PackedMatrix | PackedLinks | None = None
+        if settings.engine == "dense":
+            self.matrix = matrix_of(settings, index)
+        elif settings.engine == "sparse":
+            self.matrix = pack_links(settings.links, settings.precision)
 
     def rng(self, stream: Stream) -> np.random.Generator:
         return generator(self.settings.rng, self.index, stream)
@@ -81,7 +86,8 @@ class Network:
         batch = self.batch(points)
         signals = self._signals()
         total = left = settings.transient_steps + settings.steps
-        watches = [DivergenceWatch(settings, point) for point in points]
+        signal_square = largest_signal_square(settings)
+        watches = [DivergenceWatch(settings, point, signal_square) for point in points]
         estimators = [self._estimators(point, signals) for point in points]
         recorders = [Recorder(settings, amplitude) for amplitude in batch.amplitudes]
         for block, start, steps in self.chunks(batch):
@@ -122,6 +128,8 @@ class Network:
                 steps = min(settings.chunk_steps, last - start)
                 if batch.amplitudes.any() or settings.wants(*MEMORY_MEASURES):
                     source.fill(batch.noise[:steps])
+                if settings.signal is not None:
+                    fill_signal(settings, settings.transient_steps + start, batch.signal[:steps])
                 advance(steps)
                 yield None if block < 0 else block, start, steps
 
@@ -153,16 +161,25 @@ class Network:
             slope=seams.tangent_slope(curve_of(settings.transfer, 1)),
             scratch=aligned_zeros((n,)),
             noise=aligned_zeros((chunk, n)),
+            signal=np.zeros((chunk * (settings.signal is not None), n)),
+            leaks=np.empty(0),
+            biases=np.empty(0),
             log=np.zeros((len(points), stepping.LOGGED, chunk)),
             history=np.zeros((len(points), chunk * settings.keeps_history, n)),
         )
 
+    def _engine(self, vectors: int) -> DenseEngine | SparseEngine:
+        if isinstance(self.matrix, PackedLinks):
+            return SparseEngine(self.matrix, vectors, self.team)
+        assert self.matrix is not None
+        return DenseEngine(self.matrix, vectors, self.team)
+
     def _primed(self, batch: stepping.Batch) -> Callable[[int], None]:
         """Take the first product, and return the function that takes a chunk of steps."""
         settings, vectors = self.settings, len(batch.states) * self.settings.copies
-        engine: DenseEngine | MatrixFreeEngine
+        engine: DenseEngine | SparseEngine | MatrixFreeEngine
         if self.matrix is not None:
-            engine = DenseEngine(self.matrix, vectors, self.team)
+            engine = self._engine(vectors)
         else:
             rng = self.rng(Stream.WEIGHTS)
             engine = MatrixFreeEngine(settings.n, vectors, settings.products, rng, self.team)
@@ -174,7 +191,7 @@ class Network:
                 engine.multiply()
 
         def advance(steps: int) -> None:
-            if isinstance(engine, DenseEngine) and engine.is_small:
+            if not isinstance(engine, MatrixFreeEngine) and engine.is_small:
                 self.team.check_stop()
                 engine.take_small_steps(batch, steps)
             else:
@@ -210,9 +227,7 @@ class Network:
             centring = static if is_centred else None
             estimators.append(kind(settings, point[1], delayed, averages, centring))
         if settings.wants("spectral_radius"):
-            assert self.matrix is not None
-            engine = DenseEngine(self.matrix, SNAPSHOTS, self.team)
-            rng = self.rng(Stream.POWER_ITERATION)
+            engine, rng = self._engine(SNAPSHOTS), self.rng(Stream.POWER_ITERATION)
             estimators.append(SpectralRadius(settings, seams.coupling(point[0]), engine, rng))
         return estimators
 

@@ -30,10 +30,8 @@ def _flag(default: Any, help: str, **more: Any) -> Any:
 class Options:
     """What decides the numbers at a point, as the user gave it."""
 
-    n: int | None = _flag(None, "the number of units", type=float, required=True)
-    duration: float = field(
-        metadata={"help": "the measured time, after the transient", "type": float, "required": True}
-    )
+    n: int | None = _flag(None, "the number of units", type=float)
+    duration: float | None = _flag(None, "the measured time, after the transient", type=float)
     measure: str | Iterable[str] = _flag(
         ("variance",),
         f"{', '.join(MEASURES)} (default: variance)",
@@ -50,7 +48,7 @@ class Options:
     transfer: TransferLike = _flag(
         "tanh", "a name or a formula in x (default: tanh)", metavar="FORMULA"
     )
-    engine: str = _flag("auto", "auto, dense or matrix-free")
+    engine: str = _flag("auto", "auto, dense, sparse or matrix-free")
     rng: int | np.random.Generator | None = _flag(
         None, "the seed (default: a fresh one, which is reported)", type=int, metavar="SEED"
     )
@@ -68,6 +66,8 @@ class Options:
     correlation_time: float = _flag(0.0, "of the input (default: 0, white)", type=float)
     record_weights: bool = False
     record_final_state: bool = False
+    signal: ArrayLike | None = None
+    input_weights: ArrayLike | None = None
 
 
 @dataclass

@@ -26,9 +26,10 @@ def simulate(given: Run) -> xr.Dataset:
         The coupling strength and the input's amplitude. A list becomes a dimension of the result.
         All points share a network's couplings and noise.
     n : int
-        The number of units. It may be left out when ``weights`` is given.
+        The number of units. It may be left out when ``weights`` or ``input_weights`` is given.
     duration : float
-        The measured time, after the transient, rounded up to whole steps.
+        The measured time, after the transient, rounded up to whole steps. With a ``signal`` it is
+        by default all that the transient leaves of that.
     measure : str or list of str
         Any of ``variance``, ``static_variance``, ``autocorrelation``, ``lyapunov_exponent``,
         ``memory_curve``, ``network_memory_curve``, ``memory_capacity``,
@@ -39,23 +40,25 @@ def simulate(given: Run) -> xr.Dataset:
     dt, transient : float
         The time step and the time discarded first: 0.1 and 50, or 0.2 and 20 if matrix-free.
         Correlated input lengthens that transient to five correlation times, but at most tenfold.
+        With a ``signal`` they are 0.1 and 0.
     networks : int
         How many independent networks to average. With one, the standard errors leave out the
         scatter between networks, which usually is the larger part. With ``weights`` these are
         trials on that one matrix, each with its own input.
     transfer : str, sympy.Expr or callable
         The transfer function: a name, a formula in ``x``, an expression or a callable.
-    engine : {"auto", "dense", "matrix-free"}
+    engine : {"auto", "dense", "sparse", "matrix-free"}
         "matrix-free" draws the couplings only along the directions visited, for short runs of very
-        large networks. "auto" takes it above 50,000 units, where it needs less memory.
+        large networks. "auto" takes it above 50,000 units, where it needs less memory. "sparse"
+        holds only the links of ``weights``, and gives the numbers of "dense". "auto" takes it for
+        a sparse matrix with up to a fifth of its entries filled.
     rng : int or numpy.random.Generator, optional
         The seed, or a generator to draw one from. The result's ``rng`` attribute repeats the run.
     precision : {"auto", "int8", "float32", "float64"}
-        How the dense engine stores the couplings. "auto" is 8 bits for drawn couplings, and the
+        How the couplings are stored. "auto" is 8 bits for drawn couplings, and the
         precision of ``weights`` for given ones.
-    weights : (n, n) array, optional
-        A matrix W of your own. The couplings are ``g * W``, diagonal included. A sparse matrix
-        is made dense.
+    weights : (n, n) array or sparse matrix, optional
+        A matrix W of your own. The couplings are ``g * W``, diagonal included.
     initial_state : float or (n,) array, optional
         The state before the transient.
     initial_variance : float
@@ -65,10 +68,11 @@ def simulate(given: Run) -> xr.Dataset:
     record_every : int
         Steps between recorded samples.
     record_input : bool
-        Keep the ``input`` signal, the sum of the units' inputs over sqrt(n), averaged from each
+        Keep the ``input`` signal, the sum of the units' noise over sqrt(n), averaged from each
         sample to the next.
     record_weights : bool
-        Keep the matrix W, as ``weights``. The couplings are ``g * W``.
+        Keep the matrix W, as ``weights``. The couplings are ``g * W``. The sparse engine keeps
+        ``link_weight``, ``link_target`` and ``link_source`` instead.
     record_final_state : bool
         Keep every unit's ``final_state``. Given as ``initial_state``, with those ``weights``,
         ``transient=0`` and another seed, it continues the run.
@@ -80,6 +84,13 @@ def simulate(given: Run) -> xr.Dataset:
     correlation_time : float
         Of each unit's input; 0 is white. Either way, and in a map too, ``sigma`` is the standard
         deviation of an uncoupled unit.
+    signal : (time,) or (time, features) array, optional
+        An input u of your own, on top of the noise; ``sigma=0`` leaves it alone. Each sample is
+        held for one step, from the start of the transient. It adds ``input_weights @ u`` to dx/dt,
+        and ``leak`` times that to a map's step. The memory, ``curvature`` and ``static_variance``
+        cannot be measured with it.
+    input_weights : (n,) or (n, features) array or sparse matrix, optional
+        How the signal reaches the units. By default a single feature reaches all with weight 1.
     threads : int, optional
         At most this many threads; by default all cores. The numbers do not depend on it.
     progress : bool, optional

@@ -7,11 +7,19 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from drivennet.derivations.model.errors import NoSolutionError, ParameterError
 from drivennet.derivations.model.transfer import Transfer, as_transfer
-from drivennet.simulation.attributes import digest_of, read_list, stored_list, version
-from drivennet.simulation.given_network import read_network
+from drivennet.simulation.attributes import (
+    digest_of,
+    digest_of_links,
+    read_list,
+    stored_list,
+    version,
+)
+from drivennet.simulation.given_network import Matrix, as_links, read_network
+from drivennet.simulation.given_signal import read_input_weights, read_signal
 from drivennet.simulation.measures.catalogue import (
     MEASURES,
     MEMORY_CAPACITIES,
@@ -33,9 +41,13 @@ from drivennet.simulation.validation import (
 )
 
 # A matrix-free run costs the square of its steps, so it defaults to fewer.
-_DEFAULT_DT = {"dense": 0.1, "matrix-free": 0.2}
-_DEFAULT_TRANSIENT = {"dense": 50.0, "matrix-free": 20.0}
+_DEFAULT_DT = {"dense": 0.1, "sparse": 0.1, "matrix-free": 0.2}
+_DEFAULT_TRANSIENT = {"dense": 50.0, "sparse": 50.0, "matrix-free": 20.0}
 _LARGEST_AUTOMATICALLY_DENSE = 50_000
+# Up to this share of the entries, their links are faster than the whole matrix.
+SPARSE_ENOUGH = 0.2
+# Programs count on record_weights to give a square array, as long as one is of a usual size.
+_LARGEST_RECORDED_SQUARE = 10_000
 
 Point = tuple[float, float]
 
@@ -67,12 +79,14 @@ class Settings:
     record: np.ndarray | None
     record_every: int
     record_input: bool
-    weights: np.ndarray | None
+    weights: Matrix | None
     initial_state: np.ndarray | None
     leak: float | None = None
     correlation_time: float = 0.0
     record_weights: bool = False
     record_final_state: bool = False
+    signal: np.ndarray | None = None  # (step, feature), from the start of the transient
+    input_weights: sparse.csr_array | None = None
 
     @property
     def is_map(self) -> bool:
@@ -97,6 +111,12 @@ class Settings:
     def products(self) -> int:
         """How often each vector is multiplied with the matrix."""
         return (1 if self.is_map else 2) * (self.transient_steps + self.steps) + 1
+
+    @property
+    def links(self) -> sparse.csr_array:
+        """The sparse engine's matrix."""
+        assert isinstance(self.weights, sparse.csr_array)
+        return self.weights
 
     @property
     def chunk_steps(self) -> int:
@@ -154,10 +174,15 @@ class Settings:
             value = texts.get(key, getattr(self, field.name))
             # Left out at its default, so that a file from before an option still matches.
             default: Any = None if field.default is MISSING else field.default
-            if np.array_equal(value, default):
-                continue
-            plain = "None" if value is None else int(value) if isinstance(value, bool) else value
-            attributes[key] = digest_of(value) if key.endswith("_sha256") else plain
+            if not key.endswith("_sha256"):
+                if not np.array_equal(value, default):
+                    plain = int(value) if isinstance(value, bool) else value
+                    attributes[key] = "None" if value is None else plain
+            elif value is not None:
+                by_links = field.name == "input_weights" or (
+                    field.name == "weights" and self.engine == "sparse"
+                )
+                attributes[key] = digest_of_links(value) if by_links else digest_of(value)
         if self.is_map:
             del attributes["dt"]
         are_drawn = self.networks > 1 and self.weights is None
@@ -166,17 +191,22 @@ class Settings:
 
 # The attribute in which each setting is stored. Of the large arrays it holds only a digest.
 ATTRIBUTES = {field.name: field.name for field in fields(Settings)}
-ATTRIBUTES |= {name: f"{name}_sha256" for name in ("weights", "initial_state")}
+ATTRIBUTES |= {
+    name: f"{name}_sha256" for name in ("weights", "initial_state", "signal", "input_weights")
+}
 FIRST_ATTRIBUTES = {ATTRIBUTES[each.name] for each in fields(Settings) if each.default is MISSING}
 
 
 def settings_of(given: Options) -> Settings:
     """Validate the options, or raise ParameterError."""
-    size, matrix, start = read_network(given.n, given.weights, given.initial_state)
+    input_weights = read_input_weights(given.input_weights)
+    driven = None if input_weights is None else input_weights.shape[0]
+    size, matrix, start = read_network(given.n, given.weights, given.initial_state, driven)
+    signal, input_weights = read_signal(given.signal, input_weights, size)
     choice("engine", given.engine, ("auto", *_DEFAULT_DT))
     draft = Settings(
         n=size,
-        duration=real_number("duration", given.duration, may_be_zero=False),
+        duration=math.nan,
         measure=_measures(given.measure),
         lags=None if given.lags is None else np.atleast_1d(real_list("lags", given.lags)),
         dt=math.nan,
@@ -197,8 +227,10 @@ def settings_of(given: Options) -> Settings:
         correlation_time=real_number("correlation_time", given.correlation_time, may_be_zero=True),
         record_weights=switch("record_weights", given.record_weights),
         record_final_state=switch("record_final_state", given.record_final_state),
+        signal=signal,
+        input_weights=input_weights,
     )
-    settings = _with_engine(draft, draft.leak or given.dt, given.transient)
+    settings = _with_engine(draft, draft.leak or given.dt, given.transient, given.duration)
     check_needs(settings)
     if not (settings.measure or settings.recordings or settings.record_weights):
         raise ParameterError("measure is empty and nothing is recorded; name a measure or record=")
@@ -240,11 +272,15 @@ def gaussian_mean_square(transfer: Transfer, order: int, deviation: float) -> fl
         return float(np.average(squares, weights=np.exp(-(z**2) / 2)))
 
 
-def _typical_gain(weights: np.ndarray | None) -> float:
+def _typical_gain(weights: Matrix | None) -> float:
     """The larger of a matrix's gains for a random vector and for a uniform one."""
     if weights is None:
         return 1.0
-    squares = np.einsum("ij,ij->i", weights, weights, dtype=np.float64, casting="same_kind")
+    if isinstance(weights, np.ndarray):
+        squares = np.einsum("ij,ij->i", weights, weights, dtype=np.float64, casting="same_kind")
+    else:
+        weights = weights.astype(np.float64)
+        squares = (weights * weights).sum(axis=1)
     return math.sqrt(max(squares.mean(), np.mean(weights.sum(axis=1, dtype=np.float64) ** 2)))
 
 
@@ -270,7 +306,7 @@ def _leak(value: Any, dt: Any) -> float:
     return float(leak)
 
 
-def _precision(precision: str, weights: np.ndarray | None) -> str:
+def _precision(precision: str, weights: Matrix | None) -> str:
     choice("precision", precision, ("auto", "int8", "float32", "float64"))
     if weights is None:
         return "int8" if precision == "auto" else precision
@@ -289,22 +325,44 @@ def _units(record: Any, n: int) -> np.ndarray:
     return given.astype(np.int64) if given.ndim else np.arange(int(given))
 
 
-def _with_engine(settings: Settings, dt: float | None, transient: float | None) -> Settings:
+def _with_times(settings: Settings, dt: Any, transient: Any, duration: Any) -> Settings:
+    """A signal means the same on every engine, and is measured from its first sample."""
+    signal = settings.signal
+    if dt is None:
+        dt = _DEFAULT_DT[settings.engine if signal is None else "dense"]
+    if transient is None:
+        # The input starts stationary, so the wait need not follow it all the way to a static one.
+        usual = _DEFAULT_TRANSIENT[settings.engine] if signal is None else 0.0
+        transient = min(max(usual, 5 * settings.correlation_time), 10 * usual)
+    dt = real_number("dt", dt, may_be_zero=False)
+    transient = real_number("transient", transient, may_be_zero=True)
+    if duration is not None:
+        duration = real_number("duration", duration, may_be_zero=False)
+    elif signal is None:
+        raise ParameterError("duration is missing; give the time to measure, or a signal")
+    if signal is not None:
+        left = len(signal) - _steps_in(transient, dt)
+        if left < 1 or (duration is not None and _steps_in(duration, dt) > left):
+            measured = "" if duration is None else f" and duration={duration:g}"
+            raise ParameterError(
+                f"the signal's {len(signal)} samples, one for each step of {dt:g}, last "
+                f"{len(signal) * dt:g}, which is too short for transient={transient:g}{measured}; "
+                "shorten the run, or give a longer signal"
+            )
+        duration = duration or left * dt
+    return replace(settings, dt=dt, transient=transient, duration=duration)
+
+
+def _with_engine(settings: Settings, dt: Any, transient: Any, duration: Any) -> Settings:
     """Choose the engine from the arguments alone, so that every machine chooses the same."""
 
     def using(engine: str) -> Settings:
-        step = _DEFAULT_DT[engine] if dt is None else dt
-        # The input starts stationary, so the wait need not follow it all the way to a static one.
-        usual = _DEFAULT_TRANSIENT[engine]
-        default = min(max(usual, 5 * settings.correlation_time), 10 * usual)
-        wait = default if transient is None else transient
-        return replace(
-            settings,
-            engine=engine,
-            dt=real_number("dt", step, may_be_zero=False),
-            transient=real_number("transient", wait, may_be_zero=True),
-        )
+        return _with_times(replace(settings, engine=engine), dt, transient, duration)
 
+    if settings.engine == "sparse" or (settings.engine == "auto" and _suits_links(settings)):
+        if settings.weights is None:
+            raise ParameterError("engine='sparse' draws no matrix; give yours as weights=")
+        return replace(using("sparse"), weights=as_links(settings.weights))
     obstacle = dense_only(settings)
     free = using("matrix-free")
     if settings.engine == "matrix-free" and obstacle:
@@ -318,8 +376,16 @@ def _with_engine(settings: Settings, dt: float | None, transient: float | None) 
     return using("dense")
 
 
+def _suits_links(settings: Settings) -> bool:
+    if not isinstance(settings.weights, sparse.csr_array):
+        return False
+    if settings.record_weights and settings.n <= _LARGEST_RECORDED_SQUARE:
+        return False
+    return bool(settings.weights.nnz <= SPARSE_ENOUGH * settings.n**2)
+
+
 def dense_only(settings: Settings) -> str:
-    """What, if anything, ties these settings to the dense engine."""
+    """What, if anything, keeps these settings from the matrix-free engine."""
     if settings.weights is not None:
         return "weights="
     if settings.record_weights:

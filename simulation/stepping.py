@@ -14,6 +14,11 @@ next half needs. The tangent vector takes the derivative of this very map.
 A network with a ``leak`` is a map already, and its step is the first half alone:
 
     x <- (1 - leak) x + leak h(x) + noise
+
+A signal is held for the length of a step, and what it leaves in a unit is added with the noise.
+A reservoir is a map whose leak acts on the rates, and may differ from unit to unit:
+
+    r <- (1 - leak) r + leak phi(W r + signal + bias)
 """
 
 from typing import NamedTuple
@@ -30,6 +35,8 @@ SQUARE, SQUARED_INPUT, OVERLAP, SQUARED_SLOPE, GROWTH = range(5)
 LOGGED = 5
 # The stage before the first, which only encodes the initial rates.
 PRIMING = -1
+# Saturated units can shrink a tangent so far in one step that its square would underflow.
+_LIFT = 2.0**400
 
 
 class Batch(NamedTuple):
@@ -51,12 +58,18 @@ class Batch(NamedTuple):
     slope: Curve
     scratch: np.ndarray
     noise: np.ndarray  # (step, unit), from ``inputs.py``
+    signal: np.ndarray  # likewise; no steps if there is none
+    leaks: np.ndarray  # of a reservoir's units; empty for any other network
+    biases: np.ndarray  # likewise
     log: np.ndarray  # (point, quantity, step)
     history: np.ndarray  # (point, step, unit); no steps if no estimator needs the states
 
 
 @kernel
 def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
+    if batch.leaks.size:
+        _take_reservoir_stage(batch, operands, stage)
+        return
     points, copies, n = batch.states.shape
     step, predicts = stage // 2, stage % 2 == 0
     ends_step = stage != PRIMING and (batch.is_map or not predicts)
@@ -94,6 +107,9 @@ def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
             elif stage != PRIMING:
                 for i in range(n):
                     x[i] += correction * (g * drive[i] - guess[i])
+            if predicts and batch.signal.shape[0] and not is_tangent:
+                for i in range(n):
+                    x[i] += batch.signal[step, i]
             if is_tangent and ends_step:
                 length = np.sqrt(mean_product(x, x, n))
                 log[point, GROWTH, step] = np.log(length) / batch.dt
@@ -109,6 +125,41 @@ def take_stage(batch: Batch, operands: Operands, stage: int) -> None:
             else:
                 evaluate(batch.rate, x, scratch)
             encode(scratch, operands, row)
+
+
+@kernel
+def _take_reservoir_stage(batch: Batch, operands: Operands, stage: int) -> None:
+    """One state and its tangent. The state is logged at the end of the step."""
+    state, tangent = batch.states[0, 0], batch.states[0, 1]
+    if stage != PRIMING:
+        step, n = stage // 2, state.size
+        argument, values, leaks = batch.guesses[0, 0], batch.scratch, batch.leaks
+        drive, tangent_drive, signal = operands.out[0], operands.out[1], batch.signal[step]
+        for i in range(n):
+            argument[i] = drive[i] + signal[i] + batch.biases[i]
+        evaluate(batch.rate, argument, values)
+        for i in range(n):
+            state[i] = (1.0 - leaks[i]) * state[i] + leaks[i] * values[i]
+        batch.log[0, SQUARE, step] = mean_product(state, state, n)
+        if batch.history.shape[1] > 0:
+            for i in range(n):
+                batch.history[0, step, i] = state[i]
+        evaluate(batch.slope, argument, values)
+        for i in range(n):
+            values[i] = (1.0 - leaks[i]) * tangent[i] + leaks[i] * values[i] * tangent_drive[i]
+        length, lift = np.sqrt(mean_product(values, values, n)), 0.0
+        if length < 1 / _LIFT:
+            for i in range(n):
+                values[i] *= _LIFT**2
+            length, lift = np.sqrt(mean_product(values, values, n)), 2 * np.log(_LIFT)
+        batch.log[0, GROWTH, step] = np.log(length) - lift
+        # A step that wipes out the tangent counts -inf, and the next one starts from the old.
+        if length:
+            shrink = 1.0 / length
+            for i in range(n):
+                tangent[i] = values[i] * shrink
+    encode(state, operands, 0)
+    encode(tangent, operands, 1)
 
 
 @kernel

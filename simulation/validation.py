@@ -15,6 +15,7 @@ from drivennet.derivations.model.errors import ParameterError
 _SEED_BITS = 63
 # Squares of states, and squares of those in the error bars, must stay within doubles.
 _LARGEST = 1e30
+_FINITE = f"finite, and at most {_LARGEST:g} in size"
 
 
 def refusal(name: str, value: Any, wanted: str) -> ParameterError:
@@ -22,7 +23,7 @@ def refusal(name: str, value: Any, wanted: str) -> ParameterError:
     return ParameterError(f"{name}={' '.join(reprlib.repr(shown).split())} must be {wanted}")
 
 
-def real_array(name: str, value: Any, wanted: str) -> np.ndarray:
+def real_array(name: str, value: Any, wanted: str, *, may_be_boolean: bool = False) -> np.ndarray:
     """``value`` as an array of finite reals; floats keep their type and are not copied."""
     value = plain(name, value)
     try:
@@ -31,14 +32,25 @@ def real_array(name: str, value: Any, wanted: str) -> np.ndarray:
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         raise refusal(name, value, wanted) from None
+    if may_be_boolean and array.dtype == bool:
+        array = array.view(np.uint8)
     if array.dtype.kind not in "iuf" or array.size == 0:
         raise refusal(name, value, wanted)
     # The extremes carry a NaN, and need no second array of a large matrix's size.
     if not (float(array.min()) >= -_LARGEST and float(array.max()) <= _LARGEST):
         index = np.argwhere(~(np.abs(array.astype(np.float64)) <= _LARGEST))[0].tolist()
         place = f"{name}{index}" if index else name
-        raise refusal(place, array[tuple(index)], f"finite, and at most {_LARGEST:g} in size")
+        raise refusal(place, array[tuple(index)], _FINITE)
     return array
+
+
+def check_links(name: str, matrix: Any, wanted: str) -> None:
+    """What ``real_array`` asks of an array, of a sparse matrix."""
+    if matrix.dtype.kind not in "iuf" or 0 in matrix.shape:
+        raise refusal(name, matrix, wanted)
+    if (wrong := np.flatnonzero(~(np.abs(matrix.data) <= _LARGEST))).size:
+        place = [int(axis[wrong[0]]) for axis in matrix.tocoo().coords]
+        raise refusal(f"{name}{place}", matrix.data[wrong[0]], _FINITE)
 
 
 def real_list(name: str, value: Any) -> np.ndarray:

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
+from drivennet.derivations.model.arrays import plain
 from drivennet.simulation.engines.product import aligned_zeros, padded
 from drivennet.simulation.machine.compiled import kernel
 from drivennet.simulation.machine.intrinsics import PANEL_ROWS
@@ -44,11 +46,11 @@ class PackedMatrix:
         return matrix
 
     @classmethod
-    def from_array(cls, entries: np.ndarray, precision: str, unit: float = 1.0) -> "PackedMatrix":
+    def from_array(cls, entries: Any, precision: str, unit: float = 1.0) -> "PackedMatrix":
         def rows_from(first: int) -> np.ndarray:
-            return entries[first : first + PANEL_ROWS]
+            return plain("weights", entries[first : first + PANEL_ROWS])
 
-        return cls.from_rows(rows_from, len(entries), precision, unit)
+        return cls.from_rows(rows_from, entries.shape[0], precision, unit)
 
     @property
     def code_type(self) -> np.dtype:

@@ -1,4 +1,4 @@
-"""What Numba's Python cannot say: the product's vector loop, an atomic counter, a call by address.
+"""What Numba's Python cannot say: the products' vector loops, an atomic counter, a call by address.
 
 All of it is plain LLVM with no instruction named, so it runs on any processor. LLVM turns the
 integer loop into VNNI, AVX2, SSE2 or NEON multiply-adds, which all give the same integers.
@@ -16,6 +16,8 @@ intrinsic: Any = extending.intrinsic
 PANEL_ROWS = 64
 # 512 * 127 * 32767 < 2**31, so a block's 32-bit sums cannot overflow.
 BLOCK_COLUMNS = 512
+# Enough independent sums to keep two multiply-add units of four cycles busy.
+STRANDS = 8
 _LANES = 16
 _PREFETCH_BYTES = 4096
 _CACHE_LINE = 64
@@ -37,9 +39,9 @@ def _select(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_I32, len(mask))(mask))
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any, lanes: int = _LANES) -> Any:
     single = builder.insert_element(ir.VectorType(value.type, 1)(ir.Undefined), value, _I32(0))
-    return _select(builder, single, [0] * _LANES)
+    return _select(builder, single, [0] * lanes)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -151,6 +153,56 @@ def _block_product(vectors: int) -> Any:
 
 
 add_block_1, add_block_2, add_block_4 = (_block_product(vectors) for vectors in (1, 2, 4))
+
+
+def _bundle_product(vectors: int) -> Any:
+    """Make the loop that multiplies a bundle of ``engines/sparse.py`` with ``vectors`` vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        arrays, n, bundle, start, stop, first = arguments
+        weights, sources, targets, woven, scales, out = (
+            context.make_array(kind)(context, builder, builder.extract_value(arrays, place))
+            for place, kind in enumerate(signature.args[0])
+        )
+        lanes = _FloatLanes(signature.args[0][0].dtype.bitwidth)
+        sums = ir.VectorType(lanes.sums.element, vectors)
+        codes = builder.gep(woven.data, [builder.mul(first, n)])
+
+        def index(array: Any, place: Any) -> Any:
+            return builder.zext(_load(builder, array.data, place, _I32), _I64)
+
+        totals = [cgutils.alloca_once_value(builder, sums(None)) for _ in range(STRANDS)]
+        with cgutils.for_range_slice(builder, start, stop, _I64(STRANDS)) as (slot, _):
+            for strand, total in enumerate(totals):
+                link = builder.add(slot, _I64(strand))
+                weight = _load(builder, weights.data, link, sums.element)
+                code = _load(builder, codes, builder.mul(index(sources, link), _I64(vectors)), sums)
+                terms = _broadcast(builder, weight, vectors), code, builder.load(total)
+                name = f"llvm.fmuladd.v{vectors}f{lanes.bits}"
+                builder.store(_call(builder, name, sums, *terms), total)
+        scale = _load(builder, scales.data, first, ir.VectorType(_DOUBLE, vectors))
+        length = builder.extract_value(out.shape, 1)
+        for strand, total in enumerate(totals):
+            target = index(targets, builder.add(builder.mul(bundle, _I64(STRANDS)), _I64(strand)))
+            terms = builder.fmul(scale, builder.fpext(builder.load(total), scale.type))
+            for vector in range(vectors):
+                row = builder.mul(builder.add(first, _I64(vector)), length)
+                place = builder.gep(out.data, [builder.add(row, target)])
+                term = builder.extract_element(terms, _I32(vector))
+                builder.store(builder.fadd(builder.load(place), term), place)
+        return context.get_dummy_value()
+
+    @intrinsic
+    def add_bundle(
+        _: Any, arrays: Any, n: Any, bundle: Any, start: Any, stop: Any, first: Any
+    ) -> Any:
+        assert all(array.layout == "C" for array in arrays)
+        return types.void(arrays, *[types.int64] * 5), generate
+
+    return add_bundle
+
+
+add_bundle_1, add_bundle_2, add_bundle_4 = (_bundle_product(vectors) for vectors in (1, 2, 4))
 
 
 @intrinsic

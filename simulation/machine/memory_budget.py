@@ -5,6 +5,7 @@ from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.engines.product import padded
@@ -25,6 +26,8 @@ _LARGEST_BATCH = 32
 _BATCH_BYTES = 400e6
 # Networks that take less than this run side by side; larger ones share out each product.
 _SIDE_BY_SIDE_BYTES = 200e6
+# At the peak, while the links are sorted; a fifth of it stays.
+_BYTES_PER_LINK = 110.0
 
 
 def _point_bytes(settings: Settings) -> float:
@@ -36,7 +39,7 @@ def _point_bytes(settings: Settings) -> float:
     if settings.lags is not None:
         longest = np.abs(settings.lags).max() / settings.dt
         if settings.wants("autocorrelation"):
-            vectors += longest / origin_spacing(settings.dt)
+            vectors += longest / origin_spacing(settings)
         if settings.wants(*MEMORY_CURVES):
             vectors += 2 * settings.lags.size * settings.directions + 2 * settings.chunk_steps
     if settings.wants(*MEMORY_CAPACITIES):
@@ -56,10 +59,14 @@ def network_bytes(settings: Settings, points: int) -> float:
     n = float(padded(settings.n))
     if settings.engine == "dense":
         matrix = n * n * np.dtype(settings.precision).itemsize + 2048 * n
+    elif settings.engine == "sparse":
+        matrix = _BYTES_PER_LINK * settings.links.nnz + 40 * n
     else:
         visited = min(n, settings.products * settings.copies)
         matrix = 6 * visited * n + 8 * visited**2
     noise = 8 * n * (settings.chunk_steps + 2) * (3 if settings.correlation_time else 1)
+    if settings.signal is not None:
+        noise += 16 * (n + settings.signal.shape[1]) * settings.chunk_steps
     return matrix + noise + min(points, batch_size(settings)) * _point_bytes(settings)
 
 
@@ -71,6 +78,8 @@ def recorded_bytes(settings: Settings, points: int) -> float:
 
 def weights_bytes(settings: Settings) -> float:
     """The matrices that are kept, and two copies of the one being unpacked."""
+    if settings.engine == "sparse":
+        return 24.0 * settings.links.nnz * settings.record_weights
     kept = settings.networks if settings.weights is None else 1
     return 8.0 * settings.n**2 * (kept + 2) if settings.record_weights else 0.0
 
@@ -98,6 +107,8 @@ def check_memory(settings: Settings, points: int) -> None:
     if recorded > needed / 2:
         every = settings.record_every * int(2 * recorded / max(available, 1) + 1)
         remedies.append(f"fewer recorded units, or record_every={every}")
+    if settings.engine == "dense" and sparse.issparse(settings.weights):
+        remedies += ["engine='sparse'"] * fits(replace(settings, engine="sparse"))
     sizes = range(2, min(settings.n, 2**60))
     fitting = bisect_left(sizes, True, key=lambda n: not fits(replace(settings, n=n)))
     if fitting:

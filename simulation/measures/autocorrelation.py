@@ -9,9 +9,10 @@ from drivennet.simulation.measures.sums import add_displacements
 from drivennet.simulation.settings import Settings
 
 
-def origin_spacing(dt: float) -> int:
+def origin_spacing(settings: Settings) -> int:
     """States less than half a time constant apart tell nearly the same, so few need be kept."""
-    return max(round(0.4 / dt), 1)
+    # A signal's period could fall in step with any wider spacing.
+    return max(round(0.4 / settings.dt), 1) if settings.signal is None else 1
 
 
 def _stencil(position: float) -> dict[int, float]:
@@ -37,7 +38,7 @@ class Autocorrelation:
         positions = np.abs(settings.lags) / settings.dt
         self._stencils = list(map(_stencil, np.rint(positions) if settings.is_map else positions))
         self._shifts = np.array(sorted(set().union(*self._stencils)), np.int64)
-        self._spacing = origin_spacing(settings.dt)
+        self._spacing = origin_spacing(settings)
         self._origins = np.zeros((self._shifts[-1] // self._spacing + 1, settings.n))
         self._totals = np.zeros((averages.counts.size, self._shifts.size))
         self._counts = np.zeros_like(self._totals)

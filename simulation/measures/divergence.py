@@ -5,14 +5,22 @@ import numpy as np
 from drivennet.simulation.settings import DivergenceError, Point, Settings, gaussian_mean_square
 
 # Far above any state that the arguments' range allows, and far below overflow.
-_HOPELESS = 1e100
+HOPELESS = 1e100
 # Growth counts as divergence once the mean square is this many times what drives it.
 _FAR_ABOVE_DRIVE = 100.0
 
 
+def largest_signal_square(settings: Settings) -> float:
+    """A bound on the mean square of what the signal feeds into the units."""
+    if settings.signal is None or settings.input_weights is None:
+        return 0.0
+    extremes = np.array([settings.signal.min(axis=0), settings.signal.max(axis=0)], float)
+    return float(np.mean((abs(settings.input_weights) @ np.abs(extremes).max(axis=0)) ** 2))
+
+
 class DivergenceWatch:
-    def __init__(self, settings: Settings, point: Point) -> None:
-        self._settings, self._point = settings, point
+    def __init__(self, settings: Settings, point: Point, signal_square: float) -> None:
+        self._settings, self._point, self._signal_square = settings, point, signal_square
         total = settings.transient_steps + settings.steps
         self._edges = [total * quarter // 4 for quarter in range(5)]
         self._quarters = np.zeros(4)
@@ -26,9 +34,9 @@ class DivergenceWatch:
             return
         if self._step == 0:
             self._initial = squares[0]
-        if not squares.max() < _HOPELESS:
-            step = self._step + int(np.argmin(squares < _HOPELESS))
-            self._fail(f"its mean square passes {_HOPELESS:g} at time {step * self._settings.dt:g}")
+        if not squares.max() < HOPELESS:
+            step = self._step + int(np.argmin(squares < HOPELESS))
+            self._fail(f"its mean square passes {HOPELESS:g} at time {step * self._settings.dt:g}")
             return
         for quarter in range(4):
             first, last = (edge - self._step for edge in self._edges[quarter : quarter + 2])
@@ -43,7 +51,9 @@ class DivergenceWatch:
         _, second, third, last = self._quarters
         if second < third < last / 2:
             recurrent = g**2 * gaussian_mean_square(self._settings.transfer, 0, 1.0)
-            if last > _FAR_ABOVE_DRIVE * (self._initial + sigma**2 + recurrent):
+            drive = self._initial + sigma**2 + recurrent
+            # The signal acts on each unit, and through the couplings once more.
+            if last > _FAR_ABOVE_DRIVE * (drive + (1 + g**2) * self._signal_square):
                 self._fail(
                     f"its mean square has reached {last:.3g}, {last / third:.3g} times that of "
                     "a quarter of the run before"

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 LARGEST_DT = 100.0
 _FEWEST_CORRELATION_TIMES = 8
 _FEWEST_STEPS, _FEWEST_MEMORY_STEPS, _MOST_STEPS = 8, 64, 10**12
+_NOT_WITH_A_SIGNAL = {
+    "curvature": "its estimator holds only if all input is the model's own noise",
+    "static_variance": "its estimator needs a stationary state",
+} | dict.fromkeys(MEMORY_MEASURES, "it is the memory of white input in a stationary state")
 
 
 def check_needs(settings: "Settings") -> None:
@@ -42,8 +46,10 @@ def check_needs(settings: "Settings") -> None:
             needs[f"{name} at lags up to {longest:g}"] = 2 * longest
         reason = max(needs, key=needs.__getitem__)
         if duration < needs[reason] * (1 - 1e-9):
+            samples = "" if settings.signal is None else f", with a sample for each {dt:g} of it"
             raise ParameterError(
-                f"duration={duration:g} is too short for {reason}; use at least {needs[reason]:g}"
+                f"duration={duration:g} is too short for {reason}; use at least "
+                f"{needs[reason]:g}{samples}"
             )
 
 
@@ -69,6 +75,11 @@ def _warn(message: str) -> None:
 
 
 def _check_model(settings: "Settings", name: str) -> None:
+    if settings.signal is not None and name in _NOT_WITH_A_SIGNAL:
+        raise ParameterError(
+            f"{name} cannot be measured under a signal: {_NOT_WITH_A_SIGNAL[name]}; leave out "
+            "this measure, and use record= to work on the states yourself"
+        )
     if name == "curvature" and settings.is_map:
         raise ParameterError(
             "a map has no curvature, since its autocorrelation exists only at whole steps; "

@@ -4,6 +4,7 @@ import numpy as np
 
 from drivennet.simulation.engines.dense import DenseEngine
 from drivennet.simulation.engines.product import encode
+from drivennet.simulation.engines.sparse import SparseEngine
 from drivennet.simulation.measures.blocks import Chunk, block_edges
 from drivennet.simulation.measures.statistics import Estimate, time_average
 from drivennet.simulation.settings import Settings
@@ -17,7 +18,11 @@ _ITERATIONS = 400
 
 class SpectralRadius:
     def __init__(
-        self, settings: Settings, g: float, engine: DenseEngine, rng: np.random.Generator
+        self,
+        settings: Settings,
+        g: float,
+        engine: DenseEngine | SparseEngine,
+        rng: np.random.Generator,
     ) -> None:
         self._slope = curve_of(settings.transfer, 1)
         self._g, self._engine, self._rng = g, engine, rng

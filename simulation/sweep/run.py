@@ -54,6 +54,9 @@ def run_sweep(given: Sweep, complete: Callable[[xr.Dataset], xr.Dataset]) -> xr.
             stored = file.read()
         if stored is not None and given.rng is None:
             settings = replace(settings, rng=int(stored.attrs["rng"]))
+        if stored is not None and given.engine == "auto" and settings.engine == "sparse":
+            # Formats 1 and 2 hold sweeps of a sparse matrix on the dense engine.
+            settings = replace(settings, engine="dense" if stored.engine == "dense" else "sparse")
         results = SweepResults(settings, *axes)
         if file is not None and stored is not None:
             _resume(results, stored, file)

@@ -4,6 +4,7 @@ They are never regenerated. A later release adds its own, by ``surface()``.
 """
 
 import argparse
+import ast
 import inspect
 import json
 import pickle
@@ -34,6 +35,7 @@ def promises_of(name, value):
             default = "" if each.default is each.empty else f"={each.default!r}"
             position = "*" if each.kind == each.KEYWORD_ONLY else place
             yield f"{name}({position}: {each.name}{default})"
+            yield f"{name}({position}: {each.name})"  # it may gain a default
         yield f"{name} needs {[each.name for each in named if each.default is each.empty]}"
 
 
@@ -58,8 +60,17 @@ def surface():
         yield from promises_of_command(name)
 
 
+def needs_in(lines):
+    """The arguments without which a call fails. They may become fewer."""
+    parts = (line.partition(" needs ") for line in lines)
+    return {name: set(ast.literal_eval(names)) for name, found, names in parts if found}
+
+
 def test_names_arguments_flags_and_step_ids():
-    assert set((RELEASED / "surface.txt").read_text().splitlines()) - set(surface()) == set()
+    promised, today = (RELEASED / "surface.txt").read_text().splitlines(), set(surface())
+    assert {line for line in promised if " needs " not in line} - today == set()
+    needed, needs = needs_in(promised), needs_in(today)
+    assert {name: more for name in needed if (more := needs[name] - needed[name])} == {}
 
 
 @pytest.mark.parametrize("run", NUMBERS["runs"], ids=lambda run: run["keywords"]["engine"])

@@ -145,7 +145,7 @@ def _edit(change):
         (_edit(lambda file: file["variance_by_network"].__setitem__((0, 0, 0), 7)), "damaged"),
         (_edit(lambda file: file.attrs.__setitem__("n", 41)), "damaged"),
         (_edit(lambda file: file.__delitem__("status")), "damaged"),
-        (_swap(b"sweep, format 1", b"sweep, format 3"), "format 3.*upgrade"),
+        (_swap(b"sweep, format 1", b"sweep, format 4"), "format 4.*upgrade"),
         (_swap(b"tanh(x)", bytes(7)), "damaged"),
     ],
 )
