@@ -60,11 +60,6 @@ def _obstacles(matrix: Any, gain: float, is_odd: bool, fewest_inputs: float) -> 
     n = matrix.shape[0]
     if n < _FEWEST_UNITS:
         yield f"it has only {n} units, and the theory is for many (at least {_FEWEST_UNITS})"
-    diagonal = matrix.diagonal().astype(float) / gain
-    spread = float(np.sqrt(np.mean(diagonal**2)))
-    if abs(diagonal.mean()) > max(_SHIFT, _CHANCE / n) or spread**2 > max(_SHIFT, 10 / n):
-        yield f"its diagonal is large ({spread:.2g} of its coupling, in root mean square)"
-
     sums, by_row, by_column = np.zeros((3, n))
     fourth = mirrored = 0.0
     for (where, rows), (_, columns) in zip(
@@ -75,6 +70,17 @@ def _obstacles(matrix: Any, gain: float, is_odd: bool, fewest_inputs: float) -> 
         by_column += squares.sum(axis=0)
         fourth += float((squares * squares).sum())
         mirrored += float((rows * columns).sum())
+    diagonal = matrix.diagonal().astype(float) / gain
+    spread = float(np.sqrt(np.mean(diagonal**2)))
+    excess = diagonal.mean() - sums.mean() / n  # over the mean of all entries
+    if abs(excess) > max(_SHIFT, _CHANCE / n) or spread**2 > max(_SHIFT, 10 / n):
+        yield f"its diagonal is large ({spread:.2g} of its coupling, in root mean square)"
+    inputs = n / fourth
+    if inputs < fewest_inputs:
+        yield (
+            f"few entries carry its weight, as in a very sparse or heavy-tailed matrix (in effect "
+            f"{inputs:.2g} for a unit, and the theory needs {fewest_inputs:g})"
+        )
     # Rows that sum to m give an eigenvalue m, and every unit the input m <phi>.
     if abs(sums.mean()) > max(_SHIFT, _CHANCE / n**0.5):
         yield f"its entries have a mean (a row sums to {sums.mean() * gain:.3g} on average)"
@@ -82,12 +88,6 @@ def _obstacles(matrix: Any, gain: float, is_odd: bool, fewest_inputs: float) -> 
     if abs(symmetry) > max(_SHIFT, _CHANCE * 2**0.5 / n):
         kind = "symmetric" if symmetry > 0 else "antisymmetric"
         yield f"it is {kind}, wholly or in part (W[i, j] and W[j, i] correlate by {symmetry:.2g})"
-    inputs = n / fourth
-    if inputs < fewest_inputs:
-        yield (
-            f"few entries carry its weight, as in a very sparse or heavy-tailed matrix (in effect "
-            f"{inputs:.2g} for a unit, and the theory needs {fewest_inputs:g})"
-        )
     for name, variances in ("rows", by_row), ("columns", by_column):
         # Independent entries give this variance 1/inputs - 1/n. Its excess acts at first order.
         excess = variances.var() - (1 / inputs - 1 / n)

@@ -128,6 +128,8 @@ def draw_simulated(
                 f"simulated= ran with {f'{keyword}={ran:g}' if ran else f'no {keyword}'}; "
                 f"give the panel the same {keyword}"
             )
+    if "signal_sha256" in simulated.attrs:
+        raise ParameterError("simulated= ran under a signal, which the curves do not describe")
     if "weights_sha256" in simulated.attrs:
         warnings.warn(
             "simulated= ran on weights=, and the curves are for random couplings of strength g; "

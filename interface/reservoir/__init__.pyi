@@ -1,1 +1,2 @@
 # The public names. Type checkers read this file, and so does __init__.py.
+from ._measure import measure as measure

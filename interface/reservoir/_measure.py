@@ -1,0 +1,188 @@
+"""Measures one given reservoir on the simulator, and sets the prediction beside it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from drivennet._weights import coupling_of
+from drivennet.derivations.model.errors import DrivennetError
+from drivennet.derivations.model.transfer import TransferLike
+from drivennet.reservoir._nodes import Reservoir, read_reservoir
+from drivennet.simulation.attributes import version
+from drivennet.simulation.machine.team import available_cores
+from drivennet.simulation.measures.blocks import BLOCKS, FEWEST_BLOCKS
+from drivennet.simulation.measures.statistics import Estimate, time_average
+from drivennet.simulation.reservoir import run_reservoir
+from drivennet.simulation.settings import SPARSE_ENOUGH, make_settings
+from drivennet.simulation.validation import switch, whole_number
+
+# ReservoirPy's default has 10 Gaussian links a unit at 100 units, which count as 3.3 +- 0.2 inputs.
+_FEWEST_INPUTS = 2.25
+_PREDICTED = ("lyapunov_exponent", "mean_square_state", "local_exponent")
+
+
+def measure(
+    reservoir: Any,
+    signal: ArrayLike,
+    *,
+    warmup: int = 100,
+    input_weights: ArrayLike | None = None,
+    bias: ArrayLike | None = None,
+    lr: ArrayLike | None = None,
+    transfer: TransferLike | None = None,
+    record_states: bool = False,
+    rng: int | np.random.Generator | None = 0,
+    threads: int | None = None,
+) -> xr.Dataset:
+    """Run your own reservoir on a signal, and measure its Lyapunov exponent.
+
+    The run is ``r <- (1 - lr) r + lr phi(W r + W_in u + bias)`` from ``r = 0``, in doubles.
+
+    Parameters
+    ----------
+    reservoir : ReservoirPy node, matrix, tuple or mapping
+        A ``reservoirpy.nodes.Reservoir``, which is left unchanged, and whose present state is not
+        used. If it is not initialised, a copy is. Or the matrix W, dense or sparse; a tuple
+        ``(W, W_in, bias, lr)``, which may end early; or a mapping with ``W``, ``Win`` or ``W_in``,
+        ``bias``, ``lr`` or ``leak``, and ``activation`` or ``transfer``.
+    signal : (time,) or (time, features) array
+        One sample for each step.
+    warmup : int
+        How many samples at the start the averages leave out.
+    input_weights : (units,) or (units, features) array or sparse matrix, optional
+        W_in. This and the next three supply what ``reservoir`` lacks.
+    bias, lr : float or (units,) array, optional
+        By default 0 and 1. The leak rate is above 0 and at most 1.
+    transfer : str, sympy.Expr or callable, optional
+        The activation phi; by default tanh.
+    record_states : bool
+        Keep the ``states`` over (time, unit), as ReservoirPy's ``run`` returns them.
+    rng : int or numpy.random.Generator, optional
+        The seed of the perturbation's first direction, which is all that is random.
+    threads : int, optional
+        At most this many; by default all cores. The measured numbers do not depend on it.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``lyapunov_exponent``, per step, and ``mean_square_state``. Each has a ``_stderr``, which is
+        that of its average over time, for this one reservoir. ``local_exponent`` is the growth in
+        each step; it is ``-inf`` where a step wipes out the perturbation.
+
+        ``predicted_lyapunov_exponent``, ``predicted_mean_square_state`` and
+        ``predicted_local_exponent`` are the theory for this reservoir's rows of W_in and bias, and
+        for its ``g``: sqrt(units) times the root mean square of W. They are NaN where
+        ``prediction_note`` says why, as for a ring or a symmetric W.
+
+    Raises
+    ------
+    ParameterError
+        For a bad argument, a node with another equation, a whole model, or a state that diverges.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import drivennet as dn
+    >>> rng = np.random.default_rng(1)
+    >>> W, W_in = rng.normal(0, 0.9 / 300**0.5, (300, 300)), rng.choice([-1, 1], 300)
+    >>> found = dn.reservoir.measure(W, np.sin(np.arange(500) / 5), input_weights=W_in, lr=0.3)
+    >>> bool(found.lyapunov_exponent < 0)
+    True
+    """
+    read, samples = read_reservoir(
+        reservoir, signal, warmup, input_weights=input_weights, bias=bias, lr=lr, transfer=transfer
+    )
+    dataset = _measured(read, samples, warmup, switch("record_states", record_states), rng, threads)
+    return _with_prediction(dataset, read, samples, warmup)
+
+
+def measure_only(reservoir: Any, signal: ArrayLike, *, warmup: int = 100) -> xr.Dataset:
+    """``measure`` without the prediction, for many small reservoirs."""
+    return _measured(*read_reservoir(reservoir, signal, warmup), warmup, False, 0, 1)
+
+
+def _measured(
+    reservoir: Reservoir,
+    signal: np.ndarray,
+    warmup: int,
+    keeps_states: bool,
+    rng: Any,
+    threads: Any,
+) -> xr.Dataset:
+    cores, weights = available_cores(), reservoir.weights
+    threads = cores if threads is None else min(whole_number("threads", threads, 1), cores)
+    has_few = isinstance(weights, np.ndarray) and (
+        np.count_nonzero(weights) <= SPARSE_ENOUGH * weights.size
+    )
+    settings = make_settings(
+        weights=weights,
+        signal=signal,
+        input_weights=reservoir.input_weights,
+        transfer=reservoir.transfer,
+        leak=1,
+        precision="float64",
+        engine="sparse" if has_few else "auto",
+        rng=rng,
+        # The measure comes afterwards, since simulate would refuse it for a very short signal.
+        measure=(),
+        record_final_state=True,
+    )
+    settings = replace(settings, measure=("lyapunov_exponent",))
+    run = run_reservoir(settings, reservoir.lr, reservoir.bias, keeps_states, threads)
+    variables: dict[str, Any] = {}
+    for name, series in ("lyapunov_exponent", run.growth), ("mean_square_state", run.squares):
+        variables[name], variables[f"{name}_stderr"] = _average(series[warmup:])
+    variables["local_exponent"] = ("time", run.growth)
+    coordinates = {"time": np.arange(len(signal))}
+    if run.states is not None:
+        variables["states"] = (("time", "unit"), run.states)
+        coordinates["unit"] = np.arange(settings.n)
+    attributes = {"drivennet_version": version(), "units": settings.n, "warmup": int(warmup)}
+    attributes |= {"transfer": reservoir.transfer.text, "rng": settings.rng}
+    if reservoir.note:
+        attributes["note"] = reservoir.note
+    return xr.Dataset(variables, coordinates, attributes)
+
+
+def _average(series: np.ndarray) -> Estimate:
+    if (mean := series.mean()) == -np.inf:
+        return Estimate(mean, 0.0)
+    if series.size < FEWEST_BLOCKS:
+        return Estimate(mean, np.nan)
+    blocks = min(BLOCKS, series.size)
+    edges = series.size * np.arange(blocks + 1) // blocks
+    return time_average(np.add.reduceat(series, edges[:-1]), np.diff(edges))
+
+
+def _with_prediction(
+    dataset: xr.Dataset, reservoir: Reservoir, signal: np.ndarray, warmup: int
+) -> xr.Dataset:
+    g, obstacle = coupling_of(
+        reservoir.weights, is_odd=reservoir.transfer.is_odd and not reservoir.bias.any(),
+        fewest_inputs=_FEWEST_INPUTS,
+    )  # fmt: skip
+    predicted, note = xr.full_like(dataset[list(_PREDICTED)], np.nan), ""
+    if obstacle:
+        note = f"the theory does not describe the matrix W: {obstacle}"
+    elif np.ptp(reservoir.lr):
+        note = "the theory is for one leak rate, and lr differs from unit to unit"
+    else:
+        try:
+            from drivennet.reservoir._predict import predict_for_units
+
+            predicted = predict_for_units(
+                signal,
+                g=g,
+                lr=float(reservoir.lr[0]),
+                input_weights=reservoir.input_weights,
+                bias=reservoir.bias,
+                transfer=reservoir.transfer,
+                warmup=warmup,
+            )
+        except (DrivennetError, ImportError) as error:
+            note = str(error)
+    added = {f"predicted_{name}": predicted[name].variable for name in _PREDICTED}
+    return dataset.assign(**added, g=g, prediction_note=note)
