@@ -1,11 +1,11 @@
-"""``python -m benchmarks [theory] [simulation]``: every ratio to its baseline, in one run."""
+"""``python -m benchmarks [SUITE ...]``: every ratio to its baseline, in one run."""
 
 import argparse
 import os
 import subprocess
 import sys
 
-SUITES = ("theory", "simulation")
+SUITES = ("theory", "simulation", "diagnosis")
 # These pin NumPy to an older BLAS kernel, which would flatter us.
 _BLAS_PINS = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
 

@@ -1,0 +1,52 @@
+"""The time and memory of a diagnosis of 1,000 units by 100,000 samples, against their targets.
+
+python -m benchmarks.diagnosis
+"""
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+import drivennet as dn
+from benchmarks.timing import Row, cost, report, working_memory
+
+_MOST_TIME, _MOST_MEGABYTES = 30, 1000
+_DT = 0.1
+
+
+def _uncoupled(samples: int, units: int) -> np.ndarray:
+    """The model at g = 0, which passes every guard and so takes the whole way to a verdict."""
+    rng, kept = np.random.default_rng(0), np.exp(-_DT)
+    activity = np.empty((samples, units))
+    for block in np.array_split(activity, 20, axis=1):
+        kicks = rng.normal(size=block.shape[::-1])
+        kicks[:, 1:] *= np.sqrt(1 - kept**2)
+        block[:] = lfilter([1], [1, -kept], kicks).T
+    return activity
+
+
+def rows(samples: int = 100_000, units: int = 1000) -> Iterator[Row]:
+    activity = _uncoupled(samples, units)
+
+    def measured(what: str, recording: object, **keywords: object) -> Iterator[Row]:
+        call = partial(dn.diagnose, recording, dt=_DT, progress=False, **keywords)
+        verdict = call()["verdict"].item()  # this also loads the compiled code
+        ratio, size = cost(call, partial(np.var, activity)), working_memory(call)
+        met = ratio < _MOST_TIME and verdict == "not chaotic"
+        yield what, f"{ratio:.1f} times numpy.var ({verdict})", f"{_MOST_TIME}", met
+        yield "  memory beyond the array", f"{size:.0f} MB", "1 GB", size < _MOST_MEGABYTES
+
+    yield from measured(f"{units:,} units x {samples:,} samples", activity)
+    yield from measured("with a transfer function", activity, transfer="tanh")
+    gaps = np.random.default_rng(1).integers(activity.size, size=activity.size // 100)
+    activity.flat[gaps] = np.nan
+    frame = pd.DataFrame(activity, _DT * np.arange(samples), copy=False)
+    yield from measured("a DataFrame with 1% of gaps", frame)
+
+
+if __name__ == "__main__":
+    sys.exit(report("diagnosis", rows()))
