@@ -73,10 +73,6 @@ class Recording:
         placed[self._places[inside] - stretch.start] = block[rows - rows.min()]
         return placed
 
-    def columns(self, start: int, stop: int) -> NDArray[np.float64]:
-        """A new array (samples, units) of the units from ``start`` to before ``stop``."""
-        return self[:, start:stop]
-
 
 def duration_of(name: str, value: Any) -> float | None:
     """A positive number. A timedelta is read in seconds, as dates in the labels are."""

@@ -1,6 +1,5 @@
 """The public ``diagnose``."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
@@ -87,32 +86,28 @@ def diagnose(
         from drivennet.diagnosis.parameters import Parameters, estimate
 
         transfer = as_transfer(transfer)
-    with Progress(shown, 2 if transfer is None else 3, unit="pass") as bar:
+    with Progress(shown, 2, unit="pass") as bar:
         data = recording_of(recording, dt, bar.add)
-        judgement = _judged(data, known, bar.add)
-        notes = list(data.notes)
-        if known:
-            notes.append(
-                f"The recording has {known / data.dt:.3g} samples for each time constant, and "
-                f"spans {data.samples * data.dt / known:,.0f} of them."
-            )
-        if transfer is None:
-            return build_dataset(data, judgement, notes)
-        if judgement.model_fits:
-            parameters = estimate(data, transfer, known, bar.add)
+        if obstacle := data.obstacle or _coarseness(data, known):
+            judgement = Judgement("undecided", obstacle.reason, obstacle.cause)
         else:
-            parameters = Parameters(remark="For the same reason the parameters are not estimated.")
+            values = data.samples * data.units
+            statistics = gather(data, progress=lambda done: bar.add(done / values))
+            judgement = judge(statistics, data.dt)
+    notes = list(data.notes)
+    if known:
+        notes.append(
+            f"The recording has {known / data.dt:.3g} samples for each time constant, and "
+            f"spans {data.samples * data.dt / known:,.0f} of them."
+        )
+    if transfer is None:
+        return build_dataset(data, judgement, notes)
+    if judgement.model_fits:
+        parameters = estimate(statistics, transfer, data.dt, known)
+    else:
+        parameters = Parameters(remark="No parameters were estimated, for the same reason.")
     notes += filter(None, [parameters.remark])
     return with_parameters(build_dataset(data, judgement, notes), parameters, transfer.text)
-
-
-def _judged(
-    data: Recording, time_constant: float | None, advance: Callable[[float], None]
-) -> Judgement:
-    if obstacle := data.obstacle or _coarseness(data, time_constant):
-        return Judgement("undecided", obstacle.reason, obstacle.cause)
-    values = data.samples * data.units
-    return judge(gather(data, progress=lambda done: advance(done / values)), data.dt)
 
 
 def _coarseness(data: Recording, time_constant: float | None) -> Obstacle | None:

@@ -118,9 +118,10 @@ def test_with_a_static_part_the_potential_still_ends_on_the_dashed_level(ax):
 RECORDED = xr.Dataset({"trajectory": (("time", "unit"), np.eye(2))}, {"time": [0, 1]})
 ARGUMENTS = {"couplings": [0.5], "sigma": 0.5, "sigmas": [0.5], "lags": [1], "g": 0.5,
              "eigenvalues": [1j], "simulated": RECORDED}  # fmt: skip
+TESTED_ELSEWHERE = ("figure", "diagnosis", "recorded_")
 
 
-@pytest.mark.parametrize("name", sorted({*figures.__all__} - {"figure"}))
+@pytest.mark.parametrize("name", [n for n in figures.__all__ if not n.startswith(TESTED_ELSEWHERE)])
 def test_a_panel_without_axes_makes_its_own(name):
     panel, settings = getattr(figures, name), repr(matplotlib.rcParams)
     _, *parameters = inspect.signature(panel).parameters.values()

@@ -18,7 +18,7 @@ DATES = pd.date_range("2016-03-06", periods=600, freq="250ms")
 
 
 def seen(recording):
-    return recording.columns(0, recording.units)
+    return recording[:, :]
 
 
 def frame(**columns):
@@ -220,7 +220,7 @@ def test_a_large_recording_is_not_copied(tmp_path, monkeypatch):
         xr.DataArray(large.T, dims=("unit", "time")),
     ):
         tracemalloc.start()
-        recording_of(given).columns(0, 4)
+        recording_of(given)[:, :4]
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak < large.nbytes / 4
