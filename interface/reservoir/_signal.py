@@ -60,9 +60,9 @@ def _table(signal: Any) -> np.ndarray:
     if "time" in getattr(signal, "dims", ()):
         signal = signal.transpose("time", ...)
     if hasattr(signal, "columns") and hasattr(signal, "iloc"):
-        columns = [_real(f"signal[{name!r}]", column) for name, column in signal.items()]
+        columns = [real_array(f"signal[{name!r}]", column) for name, column in signal.items()]
         return np.column_stack(columns) if columns else np.empty((0, 0))
-    array = _real("signal", signal)
+    array = real_array("signal", signal, "if they are several series, pass them one at a time")
     if array.ndim == 3 and len(array) == 1:  # a batch of one series
         array = array[0]
     if array.ndim == 3:
@@ -75,16 +75,15 @@ def _table(signal: Any) -> np.ndarray:
     return np.ascontiguousarray(array[:, None] if array.ndim == 1 else array)
 
 
-def _real(name: str, values: Any) -> np.ndarray:
+def real_array(name: str, values: Any, remedy: str = _SHAPE) -> np.ndarray:
+    """Doubles, with NaN for what is missing. The ``remedy`` is for a ragged list."""
     values = plain(name, values)
     try:
         if hasattr(values, "iloc") and values.dtype.kind in "biuf":
             values = values.to_numpy(float, na_value=np.nan)  # pandas has its own missing value
         array = np.asarray(values)
     except ValueError:
-        raise ParameterError(
-            f"{name} has parts of unequal length, as several series would; {_SHAPE}"
-        ) from None
+        raise ParameterError(f"{name} has parts of unequal length; {remedy}") from None
     if array.dtype.kind not in "biuf":
         for entry in array.flat:
             if array.dtype.kind != "O" or not (entry is None or isinstance(entry, numbers.Real)):

@@ -34,13 +34,17 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 @functools.cache
-def formulas() -> ModuleType:
-    """The ledger's formulas as functions, for NumPy and for Numba alike."""
-    with _LOCK:
-        if (source := cache.load("formulas", _DIGEST)) is None:
-            cache.announce_compiling()
-            from drivennet.numerics.doubles.formulas.generate import formula_source
+def formulas(family: str = "formulas") -> ModuleType:
+    """The ledger's formulas as functions, for NumPy and for Numba alike.
 
-            source = formula_source().encode()
-            cache.save("formulas", _DIGEST, source)
-        return cache.import_source("formulas", source.decode())
+    Those of a ``"reservoir"`` are a family of their own, which no other call waits for.
+    """
+    with _LOCK:
+        if (source := cache.load(family, _DIGEST)) is None:
+            cache.announce_compiling()
+            from drivennet.numerics.doubles.formulas import generate
+
+            write = generate.reservoir_source if family == "reservoir" else generate.formula_source
+            source = write().encode()
+            cache.save(family, _DIGEST, source)
+        return cache.import_source(family, source.decode())

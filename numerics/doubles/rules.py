@@ -80,6 +80,15 @@ def remaining_integral(values: Array, widths: Array) -> Array:
     return running_integral(values[..., ::-1, ::-1], widths[..., ::-1])[..., ::-1, ::-1]
 
 
+def hermite(z: Array, factor: Array, count: int) -> Array:
+    """The first orthonormal Hermite polynomials at ``z``, times a factor, a row for each."""
+    values = np.zeros((count + 2, z.size))
+    values[1] = factor
+    for n in range(1, count):
+        values[n + 1] = (z * values[n] - np.sqrt(n - 1) * values[n - 1]) / np.sqrt(n)
+    return values[1:-1]
+
+
 def normal_density(points: Array, variances: Array, least: float = -300) -> Array:
     """The centred Gaussian density of each variance (first axes) at each point (last axes)."""
     density = np.multiply.outer(-0.5 / variances, points**2)

@@ -35,11 +35,7 @@ _SMALLEST_VARIANCE = 1e-200  # stands for 0
 def _polynomials() -> Array:
     """The orthonormal Hermite polynomials at the nodes, times the root of the Gaussian density."""
     z = rules.panels(_EDGES, _NODES)[0].ravel()
-    values = np.zeros((_TERMS + 1, z.size))
-    values[1] = _root_density(z)
-    for n in range(1, _TERMS):
-        values[n + 1] = (z * values[n] - np.sqrt(n - 1) * values[n - 1]) / np.sqrt(n)
-    return values[1:]
+    return rules.hermite(z, _root_density(z), _TERMS)
 
 
 def _root_density(z: Array) -> Array:

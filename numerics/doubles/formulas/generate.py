@@ -1,6 +1,6 @@
-"""Writes the ledger's chapter on evaluation as Python functions. No formula is typed here."""
+"""Writes the ledger's statements as Python functions. No formula is typed here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import sympy as sp
 from sympy.codegen.cfunctions import log1p
@@ -8,8 +8,11 @@ from sympy.printing.numpy import NumPyPrinter
 
 from drivennet.derivations.chapters.evaluation import averages, lags, timed
 from drivennet.derivations.chapters.evaluation.averages import A1, A2, B1, B2, D
+from drivennet.derivations.chapters.reservoirs.definitions import R, r, rho_J
+from drivennet.derivations.chapters.reservoirs.means import C_slope
 from drivennet.derivations.language import notation
 from drivennet.derivations.language.algebra import equation, residual, solved_for
+from drivennet.derivations.language.fields.notation import phi_prime
 from drivennet.derivations.language.notation import E0, a, c, c0, c_of, g, q, sigma, tau, tau_inf
 from drivennet.derivations.ledger import statement
 
@@ -25,6 +28,7 @@ _SPECIAL = {
 }  # fmt: skip
 _depth, _square, _dynamic, _inverse = sp.symbols("depth square dynamic inverse", positive=True)
 _excess = sp.Symbol("excess", real=True)
+_own, _beside, _last, _output = sp.symbols("own beside last output", real=True)
 
 # What each parameter of a generated function stands for.
 _PARAMETERS = {
@@ -37,6 +41,7 @@ _PARAMETERS = {
     "binding": lags.k, "lift": lags.ell(tau), "well": lags.w(tau), "response": lags.beta(0),
     "square": _square, "dynamic": _dynamic, "inverse": _inverse, "excess": _excess,
     "leak": notation.ell, "time": notation.tau_s, "steps": notation.k, "decay": timed.lambda_0,
+    "own": _own, "beside": _beside, "last": _last, "output": _output,
 }  # fmt: skip
 
 
@@ -159,16 +164,51 @@ def _timed_formulas() -> Iterator[tuple[str, str, sp.Expr]]:
         yield name, "c0 g noise margin mean first_of_all variance", gap
 
 
+def _reservoir_formulas() -> Iterator[tuple[str, str, sp.Expr]]:
+    """A recursion gives the entry at (t + 1, s + 1) as what it keeps plus what it adds.
+
+    It starts from its ``own`` entry at (t, s), that ``beside`` it at (t, s + 1), the ``last`` at
+    (t + 1, s), and the two-point mean of the units' ``output`` or slope at (t, s).
+    """
+    t, s, unit = notation.t, notation.s, notation.i
+    for name, step, moment, mean in [
+        ("state", "reservoir_covariance", R, notation.C_phi),
+        ("tangent", "reservoir_tangent_covariance", notation.C_y, C_slope),
+    ]:
+        names = {moment(t, s): _own, moment(t, s + 1): _beside, moment(t + 1, s): _last}
+        rule = statement(step)[0].rhs.xreplace(names | {mean(t, s): _output})
+        kept = rule.subs(_output, 0)
+        yield f"{name}_kept", "leak own beside last", kept
+        yield f"{name}_added", "leak g own output", sp.expand(rule - kept)
+    covariance = statement("reservoir_effective_unit")[1].rhs
+    yield "argument_covariance", "g own", covariance.subs(R(t, s), _own)
+    update = statement("reservoir_equation")[0].rhs
+    yield "kept_share", "leak", update.diff(r(t, unit=unit))
+    local = statement("reservoir_local_exponent")[0].rhs
+    (logarithm,) = local.atoms(sp.log)
+    yield "local_exponent", "square", local.subs(logarithm, sp.log(_square))
+    steady = statement("quiet_reservoir")[0].rhs.subs({sp.Abs(phi_prime(0)): averages.slope})
+    yield "steady_growth", "leak g slope", sp.exp(steady).subs(rho_J, g)
+
+
 def _in_small_terms(expression: sp.Expr) -> sp.Expr:
     return expression.replace(sp.log, lambda argument: log1p(argument - 1))
 
 
 def formula_source() -> str:
-    """The source of a module with one function for each formula."""
+    """The source of a module with the formulas of the stationary theory."""
+    return _source((*_formulas(), *_timed_formulas()))
+
+
+def reservoir_source() -> str:
+    return _source(_reservoir_formulas())
+
+
+def _source(formulas: Iterable[tuple[str, str, sp.Expr]]) -> str:
     printer = NumPyPrinter({"user_functions": _SPECIAL})
     kept = statement("map_equation")[1].rhs.subs(notation.ell, sp.Symbol("leak"))
     parts, kept = [_HEADER], sp.Symbol(f"({printer.doprint(kept)})")
-    for name, parameters, expression in (*_formulas(), *_timed_formulas()):
+    for name, parameters, expression in formulas:
         plain = {_PARAMETERS[word]: sp.Symbol(word) for word in parameters.split()}
         # Unexpanded, 1 - leak is exact where it matters, near a leak of 1.
         body = expression.xreplace(plain | {notation.b: kept})

@@ -1,0 +1,203 @@
+"""A reservoir's exponent to a tolerance, and whether the signal is long enough for it.
+
+Three things are cut off: the window of times, the Hermite series and, if they are many, the kinds
+of unit. Each result is compared with a run at half of all three, and they double until both agree.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drivennet.derivations.model.errors import ConvergenceError, NoSolutionError
+from drivennet.numerics.doubles.reservoir.cubics import Shape
+from drivennet.numerics.doubles.reservoir.kinds import Units
+from drivennet.numerics.doubles.reservoir.run import (
+    EXPONENT,
+    SLOPE,
+    STATE,
+    Reservoir,
+    Resolution,
+    Run,
+)
+from drivennet.numerics.doubles.rules import Array
+
+# Of the exponent in units of the leak, and of the mean square state relative to itself.
+TOLERANCE, SAMPLED_TOLERANCE = 5e-4, 2e-3
+_GROUPS = 10  # of blocks, for the standard error and for comparing two runs
+_FIRST_KINDS, _MOST_KINDS, _MOST_TERMS = 128, 4096, 1024
+_MOST_ENTRIES = 2**24  # in the window: 128 MB
+_REMEDIES = {
+    "slots": "the memory is too long for the window of times; raise lr, or move sr off the edge",
+    "terms": "the transfer function is too steep for the spread of its arguments; lower sr",
+    "kinds": "too many kinds of unit matter; use fewer features, or a smaller input_scaling",
+}
+
+
+class Estimate(NamedTuple):
+    run: Run
+    means: Array  # (quantity, block)
+    resolution: Resolution
+    error: float  # of the exponent: how far the coarser run was from it
+
+    def mean(self, quantity: int) -> float:
+        return float(self.means[quantity] @ self.run.weights)
+
+
+class Prediction(NamedTuple):
+    exponent: float
+    stderr: float  # from blocks of time
+    error: float  # of the solver
+    transient: float  # what the start at rest adds to the exponent
+    mean_square_state: float
+    mean_square_slope: float
+    growth: float  # of the mean square state, when the signal is played once more
+    is_bound: bool  # whether the true exponent may be lower
+    doubt: str  # why the average has not settled, if it has not
+
+
+def first_resolution(reservoir: Reservoir) -> Resolution:
+    if reservoir.leak == 1:
+        return Resolution(3, 0, _FIRST_KINDS)
+    steps = min(-6 / math.log1p(-reservoir.leak), 2.0**40)
+    slots = max(16, 2 ** math.ceil(math.log2(steps + 2)))
+    return Resolution(min(slots, _whole_signal(reservoir), 2**14), 16, _FIRST_KINDS)
+
+
+def _whole_signal(reservoir: Reservoir) -> int:
+    """Slots of which even half cut nothing off."""
+    return max(16, 2 ** math.ceil(math.log2(2 * len(reservoir.units.signal) + 4)))
+
+
+def _groups(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Means and weights of fewer, longer blocks."""
+    starts = np.unique(np.arange(_GROUPS) * weights.size // _GROUPS)
+    totals = np.add.reduceat(weights, starts)
+    return np.add.reduceat(values * weights, starts) / totals, totals
+
+
+def _distance(fine: Estimate, means: Array) -> tuple[float, float]:
+    """In the exponent, and the larger of both relative ones. Errors of either sign add up."""
+    weights, reservoir = fine.run.weights, fine.run.reservoir
+    if reservoir.g == 0:  # the exponent is then exact, and may be infinite
+        means = np.vstack([np.zeros_like(weights), means[1:] - fine.means[1:]])
+    else:
+        means = means - fine.means
+    exponent, state = (
+        abs(mean) @ share for mean, share in (_groups(x, weights) for x in means[:2])
+    )
+    scale = max(reservoir.leak, abs(fine.mean(EXPONENT)))
+    return exponent, max(exponent / scale, state / (fine.mean(STATE) + 1e-300))
+
+
+def _refined(
+    reservoir: Reservoir, resolution: Resolution, samples: int, care: float, local: Array | None
+) -> Estimate:
+    known: dict[Resolution, Array] = {}
+
+    def distance(fine: Estimate, *axes: str) -> tuple[float, float]:
+        coarse = resolution._replace(**{axis: getattr(resolution, axis) // 2 for axis in axes})
+        if coarse not in known:
+            known[coarse] = Run(reservoir, coarse, samples).block_means(0, samples)
+        return _distance(fine, known[coarse])
+
+    while True:
+        run = Run(reservoir, resolution, samples)
+        fine = Estimate(run, run.block_means(0, samples, local), resolution, 0.0)
+        known[resolution] = fine.means
+        axes = ["slots", "terms"] * (reservoir.leak < 1) + ["kinds"] * (not run.kinds.is_exact)
+        tolerance = care * TOLERANCE if run.kinds.is_exact else SAMPLED_TOLERANCE
+        error, relative = distance(fine, *axes)
+        if relative <= tolerance:
+            return fine._replace(error=float(error))
+        parts = {axis: distance(fine, axis)[1] for axis in axes}
+        worst = max(parts, key=parts.__getitem__)
+        coarse = [axis for axis in axes if axis == worst or parts[axis] > tolerance / 2]
+        resolution = resolution._replace(**{axis: 2 * getattr(resolution, axis) for axis in coarse})
+        if not _is_affordable(reservoir, resolution):
+            raise ConvergenceError(f"at {reservoir}, {_REMEDIES[worst]}", tolerance, relative)
+
+
+def _is_affordable(reservoir: Reservoir, resolution: Resolution) -> bool:
+    slots, terms, kinds = resolution
+    if terms > _MOST_TERMS or kinds > _MOST_KINDS:
+        return False
+    # The tangent's entries span the factor by which the leak shrinks it across the window.
+    span = -(slots - 2) * math.log1p(-reservoir.leak) if terms else 0
+    return span < 600 and slots * terms * len(reservoir.units.kinds(kinds).shares) <= _MOST_ENTRIES
+
+
+def estimate(
+    reservoir: Reservoir,
+    local: Array | None = None,
+    resolution: Resolution | None = None,
+    care: float = 1.0,
+) -> Estimate:
+    """Fills ``local`` with the local exponent. ``care`` multiplies the tolerance."""
+    samples, resolution = len(reservoir.units.signal), resolution or first_resolution(reservoir)
+    # A first stretch shows cheaply what resolution the whole will need.
+    stretch = reservoir.warmup + max(400, math.ceil(min(20 / reservoir.leak, samples)))
+    if 4 * stretch <= samples and reservoir.leak < 1:
+        resolution = _refined(reservoir, resolution, stretch, 2 * care, None).resolution
+    return _refined(reservoir, resolution, samples, care, local)
+
+
+def _replayed(found: Estimate) -> Array:
+    """The means when the signal is played again, from where it ended, and not from rest."""
+    run, means = found.run, found.means.copy()
+    run.block_means(0, run.edges[0])
+    for block, (start, stop) in enumerate(zip(run.edges, run.edges[1:], strict=False)):
+        means[:, block] = run.block_means(start, stop)[:, block]
+        if np.allclose(
+            means[:, block], found.means[:, block], 1e-5, [1e-6 * run.reservoir.leak, 0, 1]
+        ):
+            break  # both have forgotten their start
+    return means
+
+
+def judged(found: Estimate) -> Prediction:
+    """Adds how far the average over time can be trusted."""
+    run, reservoir = found.run, found.run.reservoir
+    exponent, state, leak = found.mean(EXPONENT), found.mean(STATE), reservoir.leak
+    is_bound = leak == 1 and reservoir.g > 0 and run.faint_samples > 0
+    try:
+        again = found._replace(means=_replayed(found))
+        transient = exponent - again.mean(EXPONENT) if reservoir.g else 0.0
+        growth = (again.mean(STATE) + 1e-300) / (state + 1e-300)
+    except NoSolutionError:
+        transient, growth = math.nan, math.inf
+    means, weights = _groups(found.means[EXPONENT], run.weights)
+    stderr = math.nan
+    if weights.size > 1:
+        spread = weights @ (means - exponent) ** 2 if reservoir.g else 0.0
+        stderr = math.sqrt(spread / (weights.size - 1))
+
+    averaged, needed = run.samples - reservoir.warmup, max(50, 20 / leak)
+    doubt = ""
+    if growth > 2 and not reservoir.shape.is_bounded:
+        doubt = "the state is still growing when the signal ends, and may diverge; lower sr"
+    elif averaged < needed:
+        doubt = f"only {averaged} samples follow the warm-up, and it takes {needed:.0f} or more"
+    elif abs(transient) > max(1e-3 * leak, stderr) or abs(growth - 1) > 0.02:
+        doubt = (
+            f"the start still shows after the warm-up: it moves the exponent by {transient:.1g} "
+            f"and the mean square state by {1 / growth - 1:.0%}; raise warmup, or give more samples"
+        )
+    elif stderr > max(0.01 * leak, 0.1 * abs(exponent)):
+        doubt = (
+            f"the exponent differs between stretches of the signal, and its mean {exponent:.2g} is "
+            f"uncertain by {stderr:.1g}; give a longer signal"
+        )
+    return Prediction(
+        exponent, stderr, found.error, transient, state, found.mean(SLOPE), growth, is_bound, doubt
+    )
+
+
+def saturation(units: Units, shape: Shape, warmup: int) -> float:
+    """The share of the time for which its offset alone saturates a unit that the signal reaches."""
+    kinds, (low, high) = units.kinds(_FIRST_KINDS), shape.responsive
+    shares, total = kinds.shares * kinds.rows[:, :-1].any(axis=1), 0.0
+    for start in range(warmup, len(units.signal), 512):
+        offsets = kinds.offsets(units.signal[start : start + 512])
+        total += ((offsets < low) | (offsets > high)).sum(axis=0) @ shares
+    return float(total and total / shares.sum() / (len(units.signal) - warmup))
