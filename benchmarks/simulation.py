@@ -13,13 +13,16 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import threadpoolctl
+from scipy import sparse
 
 from benchmarks import simulation_baseline as baseline
 from benchmarks.simulation_step_bias import euler_variance, exponential_variance
+from benchmarks.timing import working_memory
 from drivennet.simulation.machine.team import available_cores
 from drivennet.simulation.run import simulate
 
@@ -150,6 +153,29 @@ def small_network(n: int) -> Iterator[Row]:
     yield Row("  while the other cores are busy", busy, "x NumPy", at_least=1)
 
 
+def sparse_scaling(n: int) -> Iterator[Row]:
+    """Whole calls: reading and packing the matrix, and 100 steps of a map with its tangent."""
+    rng = np.random.default_rng(0)
+
+    def cost(units: int, per_unit: int) -> tuple[float, float]:
+        weights = rng.normal(0, per_unit**-0.5, units * per_unit)
+        matrix = sparse.coo_array(
+            (weights, rng.integers(units, size=(2, weights.size))), (units,) * 2
+        )
+        run = partial(
+            simulate, G, SIGMA, weights=matrix, leak=1, duration=100, transient=0, rng=1,
+            measure="lyapunov_exponent",
+        )  # fmt: skip
+        return seconds(run), 1e6 * working_memory(run) / weights.size
+
+    (few, _), (denser, _), (larger, peak) = cost(n // 10, 10), cost(n // 10, 100), cost(n, 10)
+    # Twice the linear 10 leaves room for the caches; a dense cost would be 100.
+    work = f"sparse, N = {n // 10}, 10 links a unit; ten times the"
+    yield Row(f"{work} links", denser / few, "x the time", at_most=20)
+    yield Row("  ten times the units", larger / few, "x the time", at_most=20)
+    yield Row("  the memory that those take at the peak", peak, "B a link", at_most=200)
+
+
 def in_new_process(arguments: str) -> tuple[float, float]:
     """The seconds that ``simulate(arguments)`` takes, and the whole process's peak bytes."""
     script = _MEASURED_RUN.format(arguments=arguments)
@@ -185,6 +211,7 @@ def main(quick: bool = False) -> bool:
         time_to_variance(5_000 // shrink, SIGMA, at_least=None),
         time_to_variance(5_000 // shrink, 1.0, at_least=30),
         small_network(1_000 // shrink),
+        sparse_scaling(200_000 // shrink),
         large_runs(10_000 // shrink, 1_000_000 // shrink),
     )
     all_met = True

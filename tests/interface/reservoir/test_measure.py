@@ -171,7 +171,8 @@ def test_deep_saturation_keeps_its_exponent():
 
 
 def test_the_error_bars_are_the_scatter_between_stretches_of_a_signal():
-    signals = np.random.default_rng(1).normal(size=(40, 1100, 2))
+    """The signals are long: swings of the tangent's length cancel in the mean, not in a block."""
+    signals = np.random.default_rng(1).normal(size=(40, 5100, 2))
     runs = [measure_only((W, W_IN, BIAS, 0.5), signal) for signal in signals]
     for name in "lyapunov_exponent", "mean_square_state":
         values, errors = np.array([[run[name], run[f"{name}_stderr"]] for run in runs]).T
@@ -182,7 +183,7 @@ def test_the_error_bars_are_the_scatter_between_stretches_of_a_signal():
 @pytest.mark.parametrize(
     ("cause", "matrix", "lr"),
     [
-        ("few entries", 0.9 * np.roll(np.eye(200), 1, axis=0), 1),
+        ("very sparse", 0.9 * np.roll(np.eye(200), 1, axis=0), 1),
         (
             "orthogonal",
             np.linalg.qr(RANDOM.normal(size=(200, 200)))[0] * RANDOM.choice([-1, 1], 200),

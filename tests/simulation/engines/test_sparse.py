@@ -1,5 +1,6 @@
 """The sparse engine gives the dense engine's numbers, at the cost of its links."""
 
+import hashlib
 import tracemalloc
 
 import numpy as np
@@ -96,6 +97,7 @@ def test_a_sweep_of_format_1_on_a_sparse_matrix_resumes(tmp_path):
     matrix, out = links(40, 4), tmp_path / "old.nc"
     old = dn.sweep(1, 0.5, weights=matrix.toarray(), out=out, **RUN)
     assert (old.format, old.engine) == (1, "dense")
+    assert old.weights_sha256 == hashlib.sha256(matrix.toarray().astype("<f8")).hexdigest()
     assert dn.sweep(1, 0.5, weights=matrix, out=out, **RUN).identical(old)
     with pytest.raises(dn.ParameterError, match="weights_sha256"):
         dn.sweep(1, 0.5, weights=matrix.T, out=out, **RUN)
