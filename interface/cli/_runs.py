@@ -11,6 +11,7 @@ from decimal import Decimal, InvalidOperation
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from drivennet.cli import _files
 from drivennet.cli._wording import with_flags
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.attributes import read_list
@@ -25,6 +26,10 @@ _GRID = "a number, a list (1,1.5,2 or 1 1.5 2) or START:STOP:COUNT"
 _COLUMNS = {"simulation": "", "stderr": "_stderr", "theory": "_theory"}
 _NOTES = ("simulation_note", "theory_note")
 _FLAGS = {option.name: option.metadata for option in fields(Run) if option.metadata}
+_MATRICES = {
+    "weights": "a matrix of your own, which g multiplies; row i holds the inputs of unit i",
+    "input_weights": "how strongly each unit (a row) receives each column of --signal",
+}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +41,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         add(*alias, f"--{name.replace('_', '-')}", dest=name, **details)
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--quiet", action="store_true", help="show no progress")
+    add("--signal", metavar="FILE", help="an input of your own, with a row for each step")
+    _files.add_series_flags(parser, "the file of --signal")
+    for name, meaning in _MATRICES.items():
+        _files.add_matrix_flags(parser, name, meaning)
 
 
 def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -44,6 +53,16 @@ def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
     given["measure"] = arguments.measure and " ".join(arguments.measure).replace("-", "_")
     for name in ("g", "sigma", "lags"):
         given[name] = (words := getattr(arguments, name)) and grid_of(f"--{name}", words)
+    given |= {name: _files.optional_matrix(name, arguments) for name in _MATRICES}
+    if all(given[name] is None for name in ("n", *_MATRICES)):
+        raise ParameterError("--n is missing; give the number of units, or a matrix as --weights")
+    if given["weights"] is not None and len(set(shape := given["weights"].shape)) > 1:
+        raise ParameterError(
+            f"--weights is {shape[0]} x {shape[1]}; give a square matrix, with a row and a column "
+            "for each unit"
+        )
+    if signal := _files.optional_series("signal", arguments):
+        given["signal"] = signal.values
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -163,4 +182,12 @@ def _table(run: dict[Any, Any], points: list[dict[str, Any]], lags: Any) -> Iter
             # A stored note comes from a file, and must not steer the terminal.
             text = "".join(filter(str.isprintable, point[note]))
             where = f"g = {point['g']:g}, sigma = {point['sigma']:g}"
-            yield f"No {note.removesuffix('_note')} at {where}: {text}"
+            column = note.removesuffix("_note")
+            # With weights, the note may only say at which coupling the theory is taken.
+            is_given = column == "theory" and _has_theory(point, run["measure"].split())
+            yield f"At {where}: {text}" if is_given else f"No {column} at {where}: {text}"
+
+
+def _has_theory(point: dict[str, Any], measures: list[str]) -> bool:
+    cells = [point[name]["theory"] for name in measures]
+    return not any(cell is None or (isinstance(cell, list) and None in cell) for cell in cells)

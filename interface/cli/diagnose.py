@@ -75,7 +75,11 @@ def _labelled(series: "Series") -> "xr.DataArray":
 
     array = xr.DataArray(series.values, {"unit": list(series.columns)}, ("time", "unit"))
     if series.times is not None:
-        array["time"] = ("time", series.times, {"units": unit_in(series.time_name)})
+        array["time"] = (
+            "time",
+            series.times,
+            {"units": series.time_unit or unit_in(series.time_name)},
+        )
     return array
 
 

@@ -8,7 +8,7 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.files._gaps import first_gap, incomplete_rows
 from drivennet.files._source import Path, check_no_text_options, opened
 from drivennet.files._table import Table, counts_up, has_fractions
-from drivennet.files._wording import shown, sized
+from drivennet.files._wording import sized
 from drivennet.files.arrays import read_array_matrix
 from drivennet.files.text import read_text_table
 
@@ -98,12 +98,8 @@ def _without_labels(table: Table) -> tuple[Table, list[int]]:
     if labels:
         table.notes.append("the labels of the rows are set aside")
         names = [table.names[column] for column in columns]
-        if names != labels and sorted(names) == sorted(labels):
-            row, column = next(
-                pair for pair in zip(labels, names, strict=True) if len(set(pair)) > 1
-            )
-            raise ParameterError(
-                f"its rows and columns list the units in different orders ({shown(row)} against "
-                f"{shown(column)}); sort both in the same way"
-            )
+        if names != labels and sorted(names) == sorted(set(labels)) == sorted(labels):
+            table.notes.append("the columns are put in the order of the rows")
+            by_name = dict(zip(names, columns, strict=True))
+            columns = [by_name[label] for label in labels]
     return table, columns

@@ -9,8 +9,8 @@ from drivennet.files._columns import Columns, chosen_columns, words_of
 from drivennet.files._gaps import first_gap, incomplete_rows, interpolated
 from drivennet.files._orientation import with_time_down
 from drivennet.files._source import Path, check_no_text_options, opened
-from drivennet.files._table import Table
-from drivennet.files._times import Clock, check_ramps, clock_of, time_columns
+from drivennet.files._table import Clock, Table
+from drivennet.files._times import check_ramps, clock_of, time_columns
 from drivennet.files._wording import check_choice, counted, listing, shown
 from drivennet.files.arrays import read_array_table
 from drivennet.files.text import read_text_table
@@ -32,6 +32,8 @@ class Series:
         The column or variable that gave ``times``.
     description : str
         One line: what was used, and what was set aside and why.
+    time_unit : str
+        ``"s"`` for dates and clock times, or the ``units`` of a variable, or else empty.
     """
 
     values: np.ndarray
@@ -39,6 +41,7 @@ class Series:
     times: np.ndarray | None
     time_name: str | None
     description: str
+    time_unit: str = ""
 
 
 def read_series(
@@ -107,13 +110,14 @@ def read_series(
     if aside:
         parts.append(f"set aside {_reasons(table, aside)}")
     if table.time and times is not None:
-        parts.append(f"times from {shown(table.time[0])}")
+        parts.append(f"times from {shown(table.time.name)}")
     return Series(
         values,
         tuple(map(table.name, used)),
         times,
         clock.name if clock and order else None,
         f"{source.name}: {'; '.join(parts + table.notes)}",
+        clock.unit if clock and order else "",
     )
 
 
@@ -142,7 +146,8 @@ def _roles(table: Table, words: list[str] | None) -> tuple[list[int], dict[int, 
 
 def _order(table: Table, clock: Clock, is_chosen: bool) -> int:
     """1 if the times rise, -1 if they fall, and 0 if they are of no use."""
-    steps, is_known = np.diff(clock.times), np.isfinite(clock.times)
+    is_known = np.isfinite(clock.times)
+    steps = np.diff(clock.times[is_known])
     if is_known.all() and np.all(steps > 0):
         return 1
     if is_known.all() and np.all(steps < 0):

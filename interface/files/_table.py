@@ -1,10 +1,18 @@
 """What every format is read into: numbers in rows and columns, with what the file says of them."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from drivennet.files._wording import shown
+
+
+class Clock(NamedTuple):
+    name: str
+    times: np.ndarray
+    column: int | None = None
+    unit: str = ""
 
 
 @dataclass
@@ -20,7 +28,7 @@ class Table:
     empty: set[int] = field(default_factory=set)
     lines: np.ndarray | None = None  # of each row, in a text file
     starts_with_count: bool = False  # the first row reads 0,1,2 or 1,2,3, and may be a header
-    time: tuple[str, np.ndarray] | None = None  # kept apart from the columns
+    time: Clock | None = None  # kept apart from the columns
     is_transposed: bool = False
 
     def numeric(self) -> list[int]:

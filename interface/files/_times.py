@@ -1,12 +1,11 @@
 """Tells columns of times and of row numbers from those of the signal."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from drivennet.derivations.model.errors import ParameterError
-from drivennet.files._table import Table, counts_up
+from drivennet.files._table import Clock, Table, counts_up
 from drivennet.files.text.dates import seconds_of
 
 _UNIT = r"([ _/]*(in )?([mµμun]?s|m?secs?|(milli)?seconds|min|minutes|h|hours|days|utc)| *[(\[].*)?"
@@ -25,12 +24,6 @@ _COUNTER = re.compile(
 )
 _FEWEST_EVEN, _FEWEST_RISING = 4, 8  # rows; a shorter signal often does so by chance
 _TIMES, _ROW_NUMBERS = "times", "row numbers"
-
-
-class Clock(NamedTuple):
-    name: str
-    times: np.ndarray
-    column: int | None
 
 
 def is_time_name(name: str) -> bool:
@@ -57,7 +50,7 @@ def time_columns(table: Table, chosen: list[int] | None) -> dict[int, str]:
             break
         if counts_up(numbers) and (column == 0 or not has_time):
             found[column] = _ROW_NUMBERS
-        elif is_index and _rises(numbers) and not np.any(numbers % 1):
+        elif is_index and _rises(numbers) and _are_whole(numbers):
             found[column] = _ROW_NUMBERS if _rises_evenly(numbers) else _TIMES
         elif not has_time and (_rises_evenly(numbers) or (is_index and _rises(numbers))):
             found[column], has_time = _TIMES, True
@@ -70,9 +63,9 @@ def _by_name(table: Table, column: int) -> str | None:
     name, numbers = table.names[column], table.values[:, column]
     if is_time_name(name):
         return _TIMES
-    if _CALENDAR.fullmatch(name) and not np.any(numbers % 1):
+    if _CALENDAR.fullmatch(name) and _are_whole(numbers):
         return _TIMES if _rises(numbers) else "parts of dates"
-    if _COUNTER.fullmatch(name) and _rises(numbers) and not np.any(numbers % 1):
+    if _COUNTER.fullmatch(name) and _rises(numbers) and _are_whole(numbers):
         return _ROW_NUMBERS if _rises_evenly(numbers) else _TIMES  # frames, some of them lost
     is_time = (_MAYBE_TIME.fullmatch(name) or _CALENDAR.fullmatch(name)) and _rises(numbers)
     return (
@@ -86,22 +79,31 @@ def check_ramps(table: Table, columns: list[int], has_time: bool) -> None:
         return
     start = table.values[:_FEWEST_RISING]
     rising = set(np.flatnonzero(np.all(start[1:] > start[:-1], axis=0)).tolist())
-    for column in sorted(rising.intersection(columns)):
-        numbers = table.values[:, column]
-        if _rises_evenly(numbers) or (column == columns[0] and not has_time and _rises(numbers)):
-            doubt = f"column {table.shown(column)} rises from row to row, as times do"
-            if not table.names[column] and not has_time:
-                raise ParameterError(
-                    f"{doubt} ({numbers[0]:.10g}, {numbers[1]:.10g}, {numbers[2]:.10g}, ...), and "
-                    "may be a time or a signal; say with columns= which columns are the signal"
-                )
-            table.notes.append(f"{doubt}, and columns= can leave it out")
-            return
+    doubtful = [k for k in columns if k in rising and _rises_evenly(table.values[:, k])]
+    if not has_time and _mostly_runs_one_way(table.values[:, columns[0]]):
+        doubtful = columns[:1]
+    for column in doubtful[:1]:
+        first = ", ".join(f"{number:.10g}" for number in start[:3, column])
+        doubt = f"column {table.shown(column)} runs one way ({first}, ...), as times do"
+        if not table.names[column] and not has_time:
+            raise ParameterError(
+                f"{doubt}, and may be a time or a signal; say with columns= which are the signal"
+            )
+        table.notes.append(f"{doubt}, and columns= can leave it out")
+
+
+def _mostly_runs_one_way(numbers: np.ndarray) -> bool:
+    """As times do even if they are uneven, repeat, have gaps or start again."""
+    for part in (numbers[:500], numbers):
+        fewer, more = sorted([np.sum(part[1:] > part[:-1]), np.sum(part[1:] < part[:-1])])
+        if fewer > more / 20:
+            return False
+    return bool(more >= _FEWEST_RISING - 1)
 
 
 def clock_of(table: Table, found: dict[int, str]) -> Clock | None:
     """Of several, the first that rises throughout, with numbers before dates."""
-    clocks = [Clock(*table.time, None)] if table.time else []
+    clocks = [table.time] if table.time else []
     for column in sorted(column for column, kind in found.items() if kind == _TIMES):
         clocks.append(Clock(table.name(column), table.values[:, column].astype(float), column))
     if table.dates and not any(_rises(clock.times) for clock in clocks):
@@ -110,8 +112,12 @@ def clock_of(table: Table, found: dict[int, str]) -> Clock | None:
         if isinstance(seconds, str):
             table.notes.append(f"column {table.shown(first)} gives no times, since {seconds}")
         else:
-            clocks.append(Clock(table.name(first), seconds, first))
+            clocks.append(Clock(table.name(first), seconds, first, "s"))
     return next((clock for clock in clocks if _rises(clock.times)), clocks[0] if clocks else None)
+
+
+def _are_whole(numbers: np.ndarray) -> bool:
+    return numbers.dtype.kind != "f" or bool(np.all(numbers == np.floor(numbers)))
 
 
 def _rises(numbers: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.files._limits import check_size
 from drivennet.files._orientation import time_axis
 from drivennet.files._source import Source, as_damage
-from drivennet.files._table import Table
+from drivennet.files._table import Clock, Table
 from drivennet.files._times import is_time_name
 from drivennet.files._wording import listing, shown
 from drivennet.files.arrays.choice import chosen_array, is_time, last_name, named
@@ -53,7 +53,8 @@ def read_array_table(
             notes = _notes(array, arrays) + ["time runs across"] * axis
             table = Table(values.T if axis else values, names, notes, is_transposed=bool(axis))
         if clock and prod(clock.shape) == shape[axis]:
-            table.time = last_name(clock.name), clock.read().ravel().astype(float)
+            times = clock.read().ravel().astype(float)
+            table.time = Clock(last_name(clock.name), times, unit=clock.unit)
     return table
 
 

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from drivennet.files._limits import check_size
-from drivennet.files.arrays.netcdf import OURS, decoded, text_of
+from drivennet.files.arrays.netcdf import OURS, decoded, text_of, unit_of
 from drivennet.files.arrays.stored import Stored, checked_sparse, obstacle_of
 
 _ELSEWHERE = "a link to another file, which is not followed; give that file itself"
@@ -75,7 +75,7 @@ def _array(name: str, dataset: h5py.Dataset) -> Stored:
         dimensions = (name,)
     is_text = h5py.check_string_dtype(dataset.dtype) is not None
     load = partial(_text, dataset) if is_text else lambda: decoded(dataset[...], attributes)
-    return Stored(name, shape, load, size, _obstacle(dataset), dimensions)
+    return Stored(name, shape, load, size, _obstacle(dataset), dimensions, unit=unit_of(attributes))
 
 
 def _text(dataset: h5py.Dataset) -> np.ndarray:

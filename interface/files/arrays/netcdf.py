@@ -38,6 +38,7 @@ def netcdf_arrays(file: IO[bytes], stack: ExitStack) -> list[Stored]:
             obstacle_of(variable.data.dtype),
             variable.dimensions,
             is_preferred=hasattr(root, "drivennet_version") and name in OURS,
+            unit=unit_of(variable._attributes),
         )
         for name, variable in root.variables.items()
     ]
@@ -78,8 +79,17 @@ def decoded(values: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
             values.reshape(-1)[block][np.isin(flat[block], fills)] = np.nan
         values *= scale
         values += offset
+    if seconds := _seconds_each(attributes):
+        return (values - np.nanmin(values)).astype(float) * seconds
+    return values
+
+
+def unit_of(attributes: Mapping[str, Any]) -> str:
+    return "s" if _seconds_each(attributes) else text_of(attributes.get("units", ""))
+
+
+def _seconds_each(attributes: Mapping[str, Any]) -> float | None:
+    """If the numbers stand for dates or durations."""
     unit = re.match(r"(\w+?)s?( since |$)", text_of(attributes.get("units", "")))
     is_duration = text_of(attributes.get("dtype", "")).startswith("timedelta")
-    if unit and unit[1] in _SECONDS and (unit[2] or is_duration):
-        return (values - np.nanmin(values)).astype(float) * _SECONDS[unit[1]]
-    return values
+    return _SECONDS.get(unit[1]) if unit and (unit[2] or is_duration) else None

@@ -26,6 +26,7 @@ class Stored:
     dimensions: tuple[str, ...] = ()  # the names of its axes, and of the variables that label them
     entries: int | None = None  # of a sparse matrix
     is_preferred: bool = False
+    unit: str = ""
 
     @property
     def long_axes(self) -> list[int]:

@@ -127,6 +127,8 @@ def _first_of_data(rows: list[_Row], kinds: list[str]) -> int:
 
 
 def _is_faulty_data(row: _Row, kinds: list[str], is_under_header: bool) -> bool:
+    if set(row.cells) <= {"", "-"}:  # a spacer, or no units
+        return False
     if TEXT not in row.kinds:
         return DATE not in row.kinds or kinds[0] == DATE
     if row.is_prose:
@@ -143,7 +145,8 @@ def _is_faulty_data(row: _Row, kinds: list[str], is_under_header: bool) -> bool:
 
 def _header(above: list[_Row], data: list[_Row], width: int, separator: str) -> _Row | None:
     """The nearest row above the data that has a name for each column, and is not one of units."""
-    fitting = list(takewhile(bool, (_fitted(row, data, width, separator) for row in above[::-1])))
+    above = [row for row in above if not set(row.cells) <= {"", "-"}]
+    fitting = takewhile(bool, (_fitted(row, data, width, separator) for row in above[::-1]))
     rows = [row for row in fitting if row]
     for row, upper in pairwise(rows):
         repeats = len(set(row.cells)) < len(row.cells) == len(set(upper.cells))
@@ -162,6 +165,9 @@ def _fitted(row: _Row, data: list[_Row], width: int, separator: str) -> _Row | N
         names = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(names))
     if len(names) == width or (len(names) > width and separator != " "):
         return row._replace(cells=names)
+    is_padded = separator != " " and len(split(row.text, separator)) >= width
+    if is_padded and len(names) > width / 2:
+        return row
     # R gives its row names no heading.
     firsts = [each.cells[0] for each in data[:20] if each.cells]
     is_indexed = data[0].kinds[:1] in ([TEXT], [DATE]) or (is_count(firsts) and '"' in row.text)

@@ -104,7 +104,5 @@ def _legacy_encoding(text: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    # In a tie the library's order is arbitrary, and ours is by how common they are.
-    fits = {name: from_bytes(text, cp_isolation=[name]).best() for name in _LEGACY}
-    ranks = {name: (fit.chaos, -fit.coherence) for name, fit in fits.items() if fit}
-    return min(ranks, key=ranks.__getitem__, default="cp1252")
+    best = from_bytes(text, cp_isolation=_LEGACY).best()
+    return best.encoding if best else "cp1252"

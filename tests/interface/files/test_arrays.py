@@ -151,6 +151,7 @@ def test_netcdf_s_gaps_packing_and_dates(path, engine):
     series = read_series(path, keep_missing=True)
     np.testing.assert_array_equal(series.values, values)
     assert series.times.tolist() == [0, 21600, 43200] and series.columns == ("17", "5")
+    assert series.time_unit == "s"
     assert read_series(path, columns=5).values.tolist() == [[11], [9.5], [10]]
     with pytest.raises(dn.ParameterError, match="row 2, column '17' has no value"):
         read_series(path)

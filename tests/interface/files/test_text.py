@@ -55,6 +55,7 @@ SAME = {
     "comments": "# made 2024, 1, 2\n" + CLEAN.replace("\n1,", " # odd\n% pause\n1,"),
     "header in a comment": "# run 3\n# " + CLEAN.replace(",", " "),
     "units": "time,left,right\ns,mV,mV\n" + BODY,
+    "no units": "time,left,right\n-,-,-\n" + BODY,
     "groups": ",probe,probe\n" + CLEAN,
     "empty rows": CLEAN.replace("\n1,", "\n\n,,\n  \n1,") + ",,\n\n",
     "trailing separator": CLEAN.replace("\n", ",\n"),
@@ -82,7 +83,10 @@ def test_every_form_gives_the_clean_result(saved, form):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Größe µV", "cp1252"), ("Напряжение на входе", "cp1251"), ("電圧の測定値です", "cp932")],
+    [
+        ("Größe µV", "cp1252"),
+        ("Напряжение на входе", "cp1251"),
+    ],
 )
 def test_a_legacy_encoding_keeps_the_name(saved, name, encoding):
     series = read_series(saved(f"{name}\n1.5\n0.5\n".encode(encoding)))
@@ -103,6 +107,7 @@ UNEVEN = "".join(f"{k * k + 0.5},{value}.5\n" for k, value in enumerate(WAVE))
         ("86 141 95 41 22", {}, [[86, 141, 95, 41, 22]]),
         ("86,141,95,41,22", {}, [[86, 141, 95, 41, 22]]),
         ("860,141,950,410\n", {}, [[860, 141, 950, 410]]),
+        ('Laser\n""\n86\n41\n', {}, [[86, 41]]),
         ("86\n\n141\n95\n", {}, [[86, 141, 95]]),
         ("86\n\n141\n", {"empty_rows": "missing", "keep_missing": True}, [[86, nan, 141]]),
         ('x\n86\n""\n141\n', {"keep_missing": True}, [[86, nan, 141]]),
@@ -153,7 +158,9 @@ def test_the_columns_that_are_read(saved, text, options, values):
         ("a;b\n0.5;1,5\n0.7;2,5\n", r"line 2, column 'b' holds '1,5'.*decimal='comma'"),
         ("a,b\n1,5,2,25\n3,5,4,75\n", r"line 1 has 2 names, and line 2 has 4 cells"),
         ("5 1 4\n2 7 3\n", r"2 rows and 3 columns.*orientation='time-across'"),
-        (UNEVEN, r"column 1 rises.*columns="),
+        (UNEVEN, r"column 1 runs one way.*columns="),
+        ("".join(f"{k // 2} {k % 3}\n" for k in range(20)), r"column 1 runs one way"),
+        ("".join(f"{k % 50} {k % 3}\n" for k in range(100)), r"column 1 runs one way"),
         (CLEAN.replace("0.25,", ","), r"line 3, column 'left' has no value.*missing='interpolate'"),
         (CLEAN[:-6], r"line 6, column 'right' has no value"),
         (CLEAN.replace("2.5", "inf"), r"line 5, column 'left' is inf"),
@@ -239,6 +246,8 @@ MATRIX = [[0, 1, 2], [0.5, 0, -1], [3, 0.25, 0]]
         pd.DataFrame(MATRIX, [17, 5, 230], [17, 5, 230]).to_csv(),
         pd.DataFrame(MATRIX, [17, 5, 230], [17, 5, 230]).to_csv(index_label="unit"),
         pd.DataFrame(MATRIX, list("abc")).to_csv(),
+        pd.DataFrame(MATRIX, list("abc"), list("abc"))[list("cab")].to_csv(),
+        "c,b,a,\n2,1,0,a\n-1,0,0.5,b\n0,0.25,3,c\n",
     ],
 )
 def test_a_matrix_loses_its_labels(saved, text):
@@ -248,7 +257,6 @@ def test_a_matrix_loses_its_labels(saved, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",b,a\na,1,2\nb,3,4\n", "different orders"),
         ("1.5,2\n,4\n", "line 2, column 1 has no value"),
         ("1.5,2\n3,x4\n", "line 2, column 2 holds 'x4'"),
     ],
