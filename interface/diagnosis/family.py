@@ -16,7 +16,7 @@ from drivennet.diagnosis.statistics import Floats
 _ORDERS = 2.0 ** np.arange(7)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(2)
 #: The standard deviation of log(m) under the weights.
-_SPREAD = 0.7
+_SPREAD = 0.95
 
 
 def relative_fall(lags: Floats, slope: float, bend: float, order: float) -> Floats:

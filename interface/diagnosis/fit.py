@@ -17,8 +17,13 @@ VARIANCE, RATE, SHARE, ORDER, NOISE = range(5)
 EDGE = np.sqrt(0.5)
 LOWER = np.array([-12, -14, 0, -1.5, -np.inf])
 UPPER = np.array([8, 2, 1, 4, np.inf])
-USUAL_ORDER, ORDER_SCATTER = 0.8, 0.5
-SHAPE, SLOW, PER_UNIT = 0.03, 0.3, 10
+#: The mean and the standard deviation of the order, over transfer functions and the plane.
+USUAL_ORDER, ORDER_SCATTER = 0.95, 0.42
+# The leeway for what the network adds to the power, and more for its slowest part. Both were
+# measured on simulations whose activity fills this many dimensions.
+_SHAPE, _SLOW, _DIMENSIONS = 0.01, 0.04, 70
+# A simulator's time step alters the power by about this fraction, however much data there is.
+_FINEST = 0.0015
 
 
 def fall_of(parameters: Floats, lags: Floats) -> Floats:
@@ -82,8 +87,30 @@ class Fit:
     def misfit(self) -> float:
         return float(self.residuals @ self.residuals)
 
+    @property
+    def slope(self) -> float:
+        return slope_of(self.parameters)
 
-def _leeway(parameters: Floats, bands: Bands, units: int) -> Floats:
+    @property
+    def noise(self) -> float:
+        return float(self.parameters[NOISE])
+
+    @property
+    def variance(self) -> float:
+        return float(np.exp(self.parameters[VARIANCE]))
+
+    @property
+    def decay(self) -> float:
+        """Roughly the lag over which the autocorrelation falls."""
+        return float(np.exp(-self.parameters[RATE]))
+
+    @property
+    def largest_curvature(self) -> float:
+        """The size of the curvature far from the edge, on either side."""
+        return self.variance / self.decay**2
+
+
+def _leeway(parameters: Floats, bands: Bands, units: int, smallness: float) -> Floats:
     """How far, as a fraction, the power of some units of a finite network may be from the family's.
 
     The white input is exact. What the network adds to it is not, least of all its slowest part.
@@ -94,11 +121,14 @@ def _leeway(parameters: Floats, bands: Bands, units: int) -> Floats:
     shaped = np.maximum.accumulate(shaped[::-1])[::-1]
     variances = network / bands.of_noise * bands.widths
     faster = np.cumsum(variances[::-1])[::-1] / variances.sum()
+    leeway = _SHAPE * shaped + _SLOW * faster**2
     total = network + max(parameters[NOISE], 0) * bands.of_noise
-    return (SHAPE * shaped + SLOW * faster) * np.sqrt(1 + PER_UNIT / units) * network / total
+    # A tenth remains for the family itself, and few units add their own differences.
+    size = 0.1 + smallness * _DIMENSIONS * (1 + 20 / units)
+    return leeway * np.sqrt(size) * network / total
 
 
-def fit_family(bands: Bands, fall: Floats, units: int) -> Fit:
+def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
     def fitted(start: Floats, tolerance: Floats) -> tuple[Floats, Floats, Floats]:
         def function(trial: Floats) -> Floats:
             return residuals(trial, total_power(trial, bands), bands, tolerance)
@@ -110,8 +140,8 @@ def fit_family(bands: Bands, fall: Floats, units: int) -> Fit:
     start = np.array([np.log(1 - noise), -np.log(lag), 0.6, USUAL_ORDER, noise])
     parameters = fitted(start, np.hypot(bands.scatter, 0.1))[0]
     for _ in range(2):
-        leeway = _leeway(parameters, bands, units)
-        tolerance = np.hypot(bands.scatter, leeway)
+        leeway = _leeway(parameters, bands, units, smallness)
+        tolerance = np.sqrt(bands.scatter**2 + leeway**2 + _FINEST**2)
         parameters, found, jacobian = fitted(parameters, tolerance)
 
     # Linear responses to each residual: of the parameters, and of what the fit leaves over.

@@ -1,11 +1,13 @@
 """Decides from a recording's statistics whether its network is chaotic."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from drivennet.diagnosis.bands import bands_of
-from drivennet.diagnosis.fit import NOISE, VARIANCE, fall_of, fit_family, slope_of
+from drivennet.diagnosis import doubts, signs
+from drivennet.diagnosis.bands import Bands, bands_of
+from drivennet.diagnosis.fit import Fit, fall_of, fit_family
 from drivennet.diagnosis.statistics import Floats, Statistics, sampling_variance
 
 ASSUMES = (
@@ -49,31 +51,48 @@ class Judgement:
 
 
 def judge(statistics: Statistics, dt: float = 1.0) -> Judgement:
-    scale = statistics.variance
-    if len(statistics.fall) < 9:
-        return Judgement("undecided", "The recording is too short. Record for longer.", "short")
-    bands = bands_of(statistics)
-    fit = fit_family(bands, statistics.fall / scale, statistics.units)
-    noise = fit.parameters[NOISE]
-    fall = fall_of(fit.parameters, bands.lags)
-    half = bands.lags[
-        np.argmax(np.append(fall[:-1], np.inf) > 0.6 * np.exp(fit.parameters[VARIANCE]))
-    ]
-    shown = (bands.lags % 1 == 0) & (bands.lags <= max(half, 8))
-    lags = bands.lags[shown].astype(int)
-    verdict, reason, cause = "chaotic" if fit.curvature < 0 else "not chaotic", ASSUMES, ""
-    if abs(fit.curvature) < 3 * fit.curvature_stderr:
-        verdict, reason, cause = "undecided", "The curvature is too near zero.", "edge"
+    if doubt := doubts.of_amount(statistics):
+        return Judgement("undecided", doubt.reason, doubt.cause)
+    scale, bands, shared = (
+        statistics.variance,
+        bands_of(statistics),
+        signs.sharing(statistics.outline),
+    )
+    smallness = signs.smallness(shared)
+    fit = fit_family(bands, statistics.fall / scale, statistics.units, smallness)
+    doubt = (
+        doubts.of_values(statistics)
+        or doubts.of_course(statistics, fit, dt)
+        or doubts.of_independence(statistics, shared)
+        or doubts.of_shape(statistics, bands, fit)
+        or doubts.of_sign(bands, fit, smallness)
+    )
+    if doubt:
+        verdict, (cause, reason) = "undecided", doubt
+    else:
+        verdict, side = ("chaotic", "below") if fit.curvature < 0 else ("not chaotic", "above")
+        errors = abs(fit.curvature) / fit.curvature_stderr
+        cause = ""
+        reason = f"The curvature at zero lag is {errors:.1f} standard errors {side} zero. {ASSUMES}"
     return Judgement(
         verdict,
         reason,
         cause,
         curvature=fit.curvature * scale / dt**2,
         curvature_stderr=fit.curvature_stderr * scale / dt**2,
-        slope=slope_of(fit.parameters) * scale / dt,
-        noise_variance=max(noise, 0) * scale,
-        lags=lags * dt,
-        measured=scale - statistics.fall[lags],
-        measured_stderr=np.sqrt(sampling_variance(statistics.shares[..., lags])),
-        fitted=scale * (1 - noise - fall[shown]),
+        slope=fit.slope * scale / dt,
+        noise_variance=max(fit.noise, 0) * scale,
+        **_near_zero_lag(statistics, bands, fit, dt),
     )
+
+
+def _near_zero_lag(statistics: Statistics, bands: Bands, fit: Fit, dt: float) -> dict[str, Any]:
+    fall = fall_of(fit.parameters, bands.lags)
+    shown = (bands.lags % 1 == 0) & ((bands.lags <= 8) | (fall < 0.6 * fit.variance))
+    lags = bands.lags[shown].astype(int)
+    return {
+        "lags": lags * dt,
+        "measured": statistics.variance - statistics.fall[lags],
+        "measured_stderr": np.sqrt(sampling_variance(statistics.shares[..., lags])),
+        "fitted": statistics.variance * (1 - fit.noise - fall[shown]),
+    }
