@@ -35,6 +35,7 @@ def _sources(name: str) -> Iterator[Path]:
     yield Path(__file__)
     yield from Path(figures.__file__).parent.glob("*.py")
     yield from SCRIPTS.glob(f"{name}.py")
+    yield from Path(figures.__file__).parents[1].glob(f"{name}/**/*.py")  # a package that it shows
 
 
 def cached(name: str, folder: Path) -> bytes:

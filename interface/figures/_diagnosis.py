@@ -36,7 +36,7 @@ def diagnosis(
     if figure is None:
         figure = _Drawing(figsize=(10.5, 3.8), layout="constrained")
     verdict, reason = result["verdict"].item(), result["reason"].item()
-    title = textwrap.fill(f"{verdict}: {reason}", 120) if verdict == "undecided" else verdict
+    title = textwrap.fill(f"{verdict}: {reason}", 120) if verdict == "undecided" else f"verdict: {verdict}"
     figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
     left, middle, right = figure.subplots(1, 3)
     recorded_autocorrelation(left, result)
@@ -72,8 +72,6 @@ def recorded_bend(ax: Axes, result: xr.Dataset) -> Axes:
     near = result.isel(lag=slice(max(lags.size // 2 + 1, 5)))
     _draw_measured(ax, near, _tangent(near), first=1)
     ax.axhline(0, color=GREY, linestyle="--", linewidth=1)
-    curvature, error = result["curvature"].item(), 2 * result["curvature_stderr"].item()
-    ax.set_title(f"curvature {curvature:.3g} ± {error:.2g}".replace(" -", " −"), fontsize="small")
     return _over_lags(ax, result, "autocorrelation − tangent")
 
 
@@ -99,7 +97,7 @@ def recorded_phase(ax: Axes, result: xr.Dataset, *, transfer: TransferLike | Non
     )
     ax.fill(*outline, facecolor=(BLUE, 0.3), edgecolor=BLUE, linewidth=1.2, zorder=5)
     ax.plot(sigma, g, "o", color=BLUE, markersize=3, zorder=6, label="estimate")
-    add_legend(ax, loc="lower left")
+    add_legend(ax, loc="upper left")
     return ax
 
 
