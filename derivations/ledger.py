@@ -30,6 +30,7 @@ CHAPTERS = {
     "maps": "Networks in discrete time",
     "correlated": "Correlated input",
     "reservoirs": "Reservoirs",
+    "recordings": "Recordings",
     "evaluation": "Forms for computation",
 }
 

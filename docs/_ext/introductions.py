@@ -50,6 +50,10 @@ INTRODUCTIONS = {
     "some units more than others. Neither white input nor a stationary state describes that, but "
     "the recursion in two times does, once every unit has its own offset. It gives the Lyapunov "
     "exponent under that signal before any matrix is drawn. Here $t$ and $s$ count samples.",
+    "recordings": "The sign of the autocorrelation's curvature at zero lag tells whether a network "
+    "is chaotic, by {step}`ground_state_sign`. A real recording has an unknown scale, clock and "
+    "transfer function, and noise of its own. This chapter shows that the sign survives these, "
+    "which curves can be fitted to find it, and what a recording cannot tell.",
     "evaluation": "Several of the formulas lose their digits or overflow when computed as written. "
     "This chapter derives the equivalent forms that the numerical functions evaluate. It holds no "
     "new physics.",

@@ -4,8 +4,17 @@ import sympy as sp
 
 from drivennet.derivations.language.algebra import equation, solved_for
 from drivennet.derivations.language.fields.algebra import at, over_units, relabelled
-from drivennet.derivations.language.fields.notation import Average, J, Kind, eta, x, xi, y
-from drivennet.derivations.language.notation import C_y, N, b, ell, g, i, j, phi, s, t
+from drivennet.derivations.language.fields.notation import (
+    Average,
+    J,
+    Kind,
+    eta,
+    phi_prime,
+    x,
+    xi,
+    y,
+)
+from drivennet.derivations.language.notation import C_phi, C_y, N, b, ell, g, i, j, phi, s, t
 from drivennet.derivations.step import Chapter, Worksheet
 
 chapter = Chapter("reservoirs")
@@ -13,7 +22,7 @@ chapter = Chapter("reservoirs")
 r, mu, u = Kind("r"), Kind("mu"), Kind("u")  # the state, a unit's offset, the signal
 W_in, theta = sp.IndexedBase("W__in", real=True), sp.IndexedBase("theta", real=True)
 N_u = sp.Symbol("N_u", positive=True, integer=True)  # features of the signal
-R = sp.Function("R", real=True)
+R, C_slope = sp.Function("R", real=True), sp.Function("C_phiprime", real=True)
 rho_J = sp.Symbol("rho_J", positive=True)  # the spectral radius of the couplings
 
 LARGE = (
@@ -81,11 +90,19 @@ def reservoir_radius(work: Worksheet) -> sp.Eq:
 def reservoir_moments(work: Worksheet) -> sp.Tuple:
     r"""The units differ by their offsets, but the couplings mix all of them. What matters is the
     product of two states, averaged over all units and not centred. $R(t, t)$ is the mean square
-    state. $C_y$ is the same for a small displacement $y$ of the states."""
+    state. $C_y$ is the same for a small displacement $y$ of the states, $C_\phi$ for the outputs
+    and $C_{\phi'}$ for the slopes."""
+    argument = x(t, unit=j)
+    values = {
+        R: r(t, unit=j),
+        C_y: y(t, unit=j),
+        C_phi: phi(argument),
+        C_slope: phi_prime(argument),
+    }
     return sp.Tuple(
         *(
-            equation(moment(t, s), over_units(kind(t, unit=j) * kind(s, unit=j), j) / N)
-            for moment, kind in [(R, r), (C_y, y)]
+            equation(moment(t, s), over_units(value * at(value, s), j) / N)
+            for moment, value in values.items()
         )
     )
 

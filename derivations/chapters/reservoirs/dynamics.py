@@ -2,8 +2,7 @@
 
 import sympy as sp
 
-from drivennet.derivations.chapters.reservoirs.definitions import LARGE, R, r, rho_J
-from drivennet.derivations.chapters.reservoirs.means import C_slope
+from drivennet.derivations.chapters.reservoirs.definitions import LARGE, C_slope, R, r, rho_J
 from drivennet.derivations.language.algebra import equation, residual, solved_for
 from drivennet.derivations.language.fields.notation import Kind, phi_prime, y
 from drivennet.derivations.language.notation import C_y, L, T, ell, g, i, j, phi, s, t, t0

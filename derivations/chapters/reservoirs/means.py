@@ -3,7 +3,7 @@
 import sympy as sp
 
 from drivennet.derivations.chapters.potential.gaussian_means import u
-from drivennet.derivations.chapters.reservoirs.definitions import LARGE, mu
+from drivennet.derivations.chapters.reservoirs.definitions import LARGE, C_slope, mu
 from drivennet.derivations.language.algebra import equation
 from drivennet.derivations.language.fields.algebra import at, relabelled
 from drivennet.derivations.language.fields.notation import Average, eta, x
@@ -14,7 +14,6 @@ chapter = Chapter("reservoirs")
 
 # G(c, v1, v2, m1, m2) is the two-point mean at the covariance c, these variances and these means.
 G_u, G_phi, G_slope = (sp.Function(f"G_{name}", real=True) for name in ("u", "phi", "phiprime"))
-C_slope = sp.Function("C_phiprime", real=True)
 v, v1, v2 = sp.symbols("v v_1 v_2", positive=True)
 m, m1, m2, z = sp.symbols("m m_1 m_2 z", real=True)
 n = sp.Symbol("n", nonnegative=True, integer=True)
@@ -73,10 +72,10 @@ def reservoir_outputs(
     work: Worksheet, reservoir_effective_unit: sp.Tuple, shifted_pair_mean: sp.Eq
 ) -> sp.Tuple:
     r"""Units with the same input weights and the same bias are of one kind. There are $K$ kinds,
-    and the share $p_k$ of the units has the offset $\mu_k$. The product of the outputs at two
-    times, averaged over all units, is $C_\phi$, and that of the slopes is $C_{\phi'}$. Each is a
-    two-point mean, averaged over the kinds. It will not do to give every unit the mean strength of
-    input: a few units that are driven hard leave all the others on the steep part of $\phi$."""
+    and the share $p_k$ of the units has the offset $\mu_k$. The second moments of the outputs and
+    of the slopes are then two-point means, averaged over the kinds. It will not do to give every
+    unit the mean strength of input: a few units that are driven hard leave all the others on the
+    steep part of $\phi$."""
     argument, statistics = reservoir_effective_unit
     offset = relabelled(argument.rhs - eta(t, unit=i), [mu], units=(k,))
     covariance = sp.Lambda((t, s), statistics.rhs)

@@ -63,7 +63,7 @@ def _is_instance(altered: sp.Rel, relation: sp.Rel) -> bool:
 
     The onset t0 is one fixed time, and a delta function has no value.
     """
-    binders = relation.atoms(sp.Derivative, sp.Integral, sp.Sum)
+    binders = relation.atoms(sp.Derivative, sp.Integral, sp.Sum, sp.Order)
     varied = {name for node in binders for name in node.variables} | {t0}
     varied |= {node.args[1] for node in relation.atoms(Leaky)}
     varied |= {name for node in relation.atoms(sp.DiracDelta) for name in node.free_symbols}

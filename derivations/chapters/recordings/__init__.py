@@ -1,0 +1,1 @@
+"""What passive observation of some units can tell."""
