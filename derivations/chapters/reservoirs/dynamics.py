@@ -100,6 +100,7 @@ def reservoir_local_exponent(work: Worksheet) -> sp.Tuple:
 
 @chapter.step(
     "The forgetting time",
+    call="dn.reservoir.predict([1, 0, -1, 0] * 150, sr=0.9, lr=0.3)",
     conditions=("The forgetting time needs $\\lambda_\\mathrm{step} < 0$.",),
 )
 def reservoir_forgetting_time(work: Worksheet, reservoir_local_exponent: sp.Tuple) -> sp.Tuple:
@@ -122,6 +123,7 @@ def reservoir_forgetting_time(work: Worksheet, reservoir_local_exponent: sp.Tupl
 
 @chapter.step(
     "A reservoir without signal",
+    call="dn.reservoir.critical_radius([0] * 200, lr=0.3)",
     conditions=(
         "There is neither signal nor bias, $\\phi(0) = 0$, and $\\phi$ has a slope there that is "
         "not zero.",
