@@ -12,6 +12,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from drivennet.cli import _files
+from drivennet.cli._output import aligned, plain
 from drivennet.cli._wording import with_flags
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.simulation.attributes import read_list
@@ -124,19 +125,10 @@ def points_of(dataset: "xr.Dataset", flags: Mapping[str, str]) -> list[dict[str,
     for (g, sigma), index in zip(product(*axes), indices, strict=True):
         point: dict[str, Any] = {"g": g, "sigma": sigma}
         for name in dataset.attrs["measure"].split():
-            point[name] = {key: _plain(arrays[name + end][index]) for key, end in _COLUMNS.items()}
+            point[name] = {key: plain(arrays[name + end][index]) for key, end in _COLUMNS.items()}
         notes = {note: with_flags(str(arrays[note][index]), flags) or None for note in _NOTES}
         points.append(point | notes)
     return points
-
-
-def _plain(value: Any) -> Any:
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    if value == -math.inf:  # an exponent at leak = 1, which JSON has no number for
-        return "-inf"
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def report(dataset: "xr.Dataset", arguments: argparse.Namespace, **extra: str) -> str:
@@ -146,7 +138,7 @@ def report(dataset: "xr.Dataset", arguments: argparse.Namespace, **extra: str) -
         return "\n".join(_table(dataset.attrs, points, lags))
     skipped = ("format", "finished", "lags")
     parameters = {
-        key: _plain(read_list(value)) for key, value in dataset.attrs.items() if key not in skipped
+        key: plain(read_list(value)) for key, value in dataset.attrs.items() if key not in skipped
     }
     parameters |= {"measure": dataset.attrs["measure"].split(), "lags": lags}
     return json.dumps(
@@ -172,9 +164,7 @@ def _table(run: dict[Any, Any], points: list[dict[str, Any]], lags: Any) -> Iter
         f"{run['transfer']}: n = {run['n']}, networks = {run['networks']}, "
         f"duration = {run['duration']:g}, {', '.join(model)}, {run['engine']}, seed {run['rng']}\n"
     )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+    yield from aligned(rows)
     if run["networks"] == 1:
         yield "\nOne network: stderr leaves out the scatter between networks (see --networks)."
     for point, note in product(points, _NOTES):
