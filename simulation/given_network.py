@@ -1,7 +1,7 @@
 """Reads a matrix and an initial state of the user's."""
 
 import sys
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +12,7 @@ from drivennet.simulation.machine.free_memory import available_bytes
 from drivennet.simulation.validation import check_links, real_array, real_list, whole_number
 
 # A sparse one is in canonical form: sorted columns, no duplicates and no stored zeros.
-Matrix = np.ndarray | sparse.csr_array
+Matrix: TypeAlias = np.ndarray | sparse.csr_array
 
 
 def read_network(

@@ -11,6 +11,7 @@ from drivennet._weights import coupling_of
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import TransferLike
 from drivennet.reservoir._nodes import Reservoir, read_reservoir
+from drivennet.reservoir._predict import predict_for_units
 from drivennet.simulation.attributes import version
 from drivennet.simulation.machine.team import available_cores
 from drivennet.simulation.measures.blocks import BLOCKS, FEWEST_BLOCKS
@@ -171,8 +172,6 @@ def _with_prediction(
         note = "the theory is for one leak rate, and lr differs from unit to unit"
     else:
         try:
-            from drivennet.reservoir._predict import predict_for_units
-
             predicted = predict_for_units(
                 signal,
                 g=g,
@@ -182,7 +181,7 @@ def _with_prediction(
                 transfer=reservoir.transfer,
                 warmup=warmup,
             )
-        except (DrivennetError, ImportError) as error:
+        except DrivennetError as error:
             note = str(error)
     added = {f"predicted_{name}": predicted[name].variable for name in _PREDICTED}
-    return dataset.assign(**added, g=g, prediction_note=note)
+    return dataset.assign(added).assign(g=g, prediction_note=note)

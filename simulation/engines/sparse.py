@@ -60,7 +60,7 @@ def pack_links(matrix: sparse.csr_array, precision: str) -> PackedLinks:
     places[order] = np.arange(order.size)
     places += np.repeat(STRANDS * tasks[:-1] - (np.cumsum(strands) - strands), strands)
     # An empty place adds zero to its own task's first row, which no other thread writes.
-    targets = np.repeat(np.arange(0, n, _TASK_ROWS, np.uint32), STRANDS * np.diff(tasks))
+    targets = np.repeat(np.arange(0, n, _TASK_ROWS, dtype=np.uint32), STRANDS * np.diff(tasks))
     targets[places] = rows
     placed = np.zeros(targets.size, np.int64)
     placed[places] = lengths
