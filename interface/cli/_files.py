@@ -30,10 +30,14 @@ _OF_SERIES: dict[str, dict[str, Any]] = {
 }
 
 
-def add_series_flags(parser: argparse.ArgumentParser, title: str = "reading the file") -> None:
+def add_series_flags(
+    parser: argparse.ArgumentParser, title: str = "reading the file", keep_missing: bool = False
+) -> None:
     group = parser.add_argument_group(title)
+    parser.set_defaults(missing=None)
     for name, details in _OF_SERIES.items():
-        group.add_argument(_flag(name), **details)
+        if not (keep_missing and name == "missing"):
+            group.add_argument(_flag(name), **details)
 
 
 def series_from(path: str, arguments: argparse.Namespace, keep_missing: bool = False) -> Series:

@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--plot", type=Path, metavar="FILE", help="draw the result into a .png, .pdf or .svg file")
     add("--json", action="store_true", help="print JSON")
     add("--quiet", action="store_true", help="show no progress")
-    add_series_flags(parser)
+    add_series_flags(parser, keep_missing=True)  # to fill or close a gap would bias the curvature
 
 
 def run(arguments: argparse.Namespace) -> int:

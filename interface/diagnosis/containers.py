@@ -13,12 +13,9 @@ from numpy.typing import NDArray
 
 from drivennet.derivations.model.arrays import plain
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.files._times import is_time_name
 
-_TIME = re.compile(
-    r"(?:t|times?|time_?stamps?|datetime)"
-    r"(?:[ _/]*[\[(](?P<bracketed>[^\])]*)[\])]|[ _/]+(?P<unit>[mµun]?s|m?sec|seconds|min|h))?",
-    re.IGNORECASE,
-)
+_TIME_UNIT = re.compile(r"[(\[]([^)\]]+)[)\]]$|[ _/]([mµμun]?s|m?sec|seconds|min|h)$")
 _UNITS = re.compile(r"(unit|neuron|channel|cell|roi|feature)s?", re.IGNORECASE)
 _WANTED = "give an array of real numbers with the shape (time, units)"
 
@@ -136,7 +133,7 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 def _is_time(name: Hashable, dtype: Any) -> bool:
     is_dated = getattr(dtype, "kind", "O") in "mM" or isinstance(dtype, pd.PeriodDtype)
-    return is_dated or bool(_TIME.fullmatch(str(name).strip()))
+    return is_dated or is_time_name(str(name).strip())
 
 
 def _times_of_index(index: pd.Index) -> Times | None:
@@ -169,8 +166,8 @@ def _times_of(labels: Any, name: Hashable, unit: str = "") -> Times:
 
 def unit_in(name: Hashable) -> str:
     """The unit that a name such as "time (ms)" gives."""
-    found = _TIME.fullmatch(str(name).strip())
-    return (found["bracketed"] or found["unit"] or "") if found else ""
+    found = _TIME_UNIT.search(str(name).strip())
+    return found[1] or found[2] if found else ""
 
 
 def _parsed(index: pd.Index, name: Hashable) -> pd.Index:

@@ -119,6 +119,7 @@ def test_undecided_is_no_failure_and_its_json_is_strict(tmp_path, capsys):
 def test_the_command_s_refusals(file, tmp_path, capsys):
     assert main(["diagnose", file, "--dt", "1"]) == 2
     assert "--dt 1 contradicts" in capsys.readouterr().err
+    assert main(["diagnose", file, "--missing", "interpolate"]) == 2
     assert main(["diagnose", "missing.csv", "--plot", str(tmp_path / "no" / "plot.png")]) == 2
     assert "cannot write --plot" in capsys.readouterr().err
 
