@@ -78,6 +78,7 @@ def _along(profile: Profile, dt: float) -> tuple[Floats, Floats, Floats]:
     slopes = np.zeros((*values.shape, 3))
     slopes[..., SIZE], slopes[..., TIME] = (larger - values) / STEP, values * [[0], [0], [1], [-1]]
     variances = np.einsum("vpi,pij,vpj->vp", slopes, profile.covariance[there], slopes)
+    variances[0] += (errors.COUPLING * values[0]) ** 2
     spreads = np.copysign(np.sqrt(variances), slopes[..., SIZE])
     places = profile.places[there]
     rows = np.vstack([profile.misfit[there], values, spreads])

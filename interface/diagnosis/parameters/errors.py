@@ -1,6 +1,6 @@
 """How far a recording of some units of a finite network may lie from the theory.
 
-The two allowances hold for a thousand units and more. They were set on the calibration's tuning
+The three allowances hold for a thousand units and more. They were set on the calibration's tuning
 set (``benchmarks/diagnosis_calibration``).
 """
 
@@ -11,7 +11,9 @@ from drivennet.diagnosis.bands import Bands
 from drivennet.diagnosis.statistics import Floats
 
 #: A finite network has few slow modes, so the power in its slowest band is off by this fraction.
-SLOWEST_POWER = 0.1
+SLOWEST_POWER = 0.08
+#: It acts like an infinite one whose coupling differs by this fraction.
+COUPLING = 0.012
 #: Its exponent lies below the theory's by about this much, per time constant.
 EXPONENT = 0.01
 # Keeps a very long recording from being refused for a deviation that nobody could care about.
