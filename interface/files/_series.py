@@ -130,7 +130,9 @@ def _roles(table: Table, words: list[str] | None) -> tuple[list[int], dict[int, 
     used = chosen or [column for column in table.numeric() if column not in aside]
     for column in used if chosen else [*used, *timing]:
         if column in table.faults:
-            raise ParameterError(table.faults[column])
+            raise ParameterError(
+                table.faults[column] + ", or the columns with columns=" * (len(used) > 1)
+            )
     if not used or any(column in aside for column in used):
         reasons = _reasons(table, {key: aside[key] for key in aside if key in used or not used})
         remedy = "choose others with columns=" if used else "columns= takes one all the same"

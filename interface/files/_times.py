@@ -14,7 +14,8 @@ _TIME = re.compile(
 )
 # These may name a signal too, as T does a temperature, so they count only if the column rises.
 _MAYBE_TIME = re.compile(
-    rf"(t|ts|tt|tvec|m?s|secs?|seconds|minutes|hours|days|zeit|temps|tiempo){_UNIT}|.*time.*", re.I
+    rf"(t|ts|tt|tvec|m?s|secs?|seconds|minutes|hours|days|zeit|datum|temps|tiempo){_UNIT}|.*time.*",
+    re.I,
 )
 _CALENDAR = re.compile(r"year|month|day|hour|minute|second", re.I)
 _COUNTER = re.compile(
@@ -105,7 +106,7 @@ def clock_of(table: Table, found: dict[int, str]) -> Clock | None:
     """Of several, the first that rises throughout, with numbers before dates."""
     clocks = [table.time] if table.time else []
     for column in sorted(column for column, kind in found.items() if kind == _TIMES):
-        clocks.append(Clock(table.name(column), table.values[:, column].astype(float), column))
+        clocks.append(_numeric_clock(table, column))
     if table.dates and not any(_rises(clock.times) for clock in clocks):
         first = min(table.dates)
         seconds = seconds_of([table.dates[column] for column in sorted(table.dates)])
@@ -114,6 +115,15 @@ def clock_of(table: Table, found: dict[int, str]) -> Clock | None:
         else:
             clocks.append(Clock(table.name(first), seconds, first, "s"))
     return next((clock for clock in clocks if _rises(clock.times)), clocks[0] if clocks else None)
+
+
+def _numeric_clock(table: Table, column: int) -> Clock:
+    name, numbers = table.name(column), table.values[:, column].astype(float)
+    if "dat" in name.lower() and np.all((numbers > 1e7) & (numbers < 3e7)):  # 20240131
+        days = [f"{day[:4]}-{day[4:6]}-{day[6:]}" for day in map("{:.0f}".format, numbers)]
+        if not isinstance(seconds := seconds_of([days]), str):
+            return Clock(name, seconds, column, "s")
+    return Clock(name, numbers, column)
 
 
 def _are_whole(numbers: np.ndarray) -> bool:

@@ -39,6 +39,11 @@ class _Row(NamedTuple):
     kinds: list[str]
 
     @property
+    def is_rule(self) -> bool:
+        """A line of dashes, or a row that gives no units."""
+        return not "".join(self.cells).strip("-=:")
+
+    @property
     def is_prose(self) -> bool:
         return TEXT in self.kinds and NUMBER not in self.kinds
 
@@ -54,7 +59,8 @@ def layout_of(sample: list[Line], separator: str) -> Layout:
         rows = rows[: -len(footer)]
         notes.append(f"set aside the footer from line {footer[-1].line} ({shown(footer[-1].text)})")
     kinds = _kinds_of_columns(rows)
-    start = _first_of_data(rows, kinds)
+    details = _length_of_details(rows, kinds, separator)
+    start = details + _first_of_data(rows[details:], kinds)
     above, data = rows[:start], rows[start:]
     comments = [line for line in sample if line[0] < data[0].line and is_comment(line[1])]
     header = _header(above, data, len(kinds), separator)
@@ -102,6 +108,22 @@ def _kinds_of_columns(rows: list[_Row]) -> list[str]:
     ]
 
 
+def _length_of_details(rows: list[_Row], kinds: list[str], separator: str) -> int:
+    """How many rows at the top hold numbers that are no data: a year, a size, "Rate,100"."""
+    if len(kinds) < 2:
+        return 0
+    is_short = [len(split(row.text, separator)) < len(kinds) for row in rows]
+    for k, row in enumerate(rows[: min(len(rows) - 1, 40)]):
+        if row.is_prose and row.kinds.count(TEXT) >= len(kinds):
+            is_apart = k and kinds[0] == TEXT and row.line > rows[k - 1].line + 1
+            is_followed = any(NUMBER in each.kinds for each in rows[k:])
+            if is_followed and (is_apart or all(is_short[:k])):
+                return k
+            break
+    is_size = is_short[0] and all(map(str.isdecimal, rows[0].cells)) and not any(is_short[1:])
+    return int(is_size and len(rows) > 2)
+
+
 def _first_of_data(rows: list[_Row], kinds: list[str]) -> int:
     def is_clean(row: _Row) -> bool:
         pairs = list(zip(row.kinds, kinds, strict=False))
@@ -127,12 +149,12 @@ def _first_of_data(rows: list[_Row], kinds: list[str]) -> int:
 
 
 def _is_faulty_data(row: _Row, kinds: list[str], is_under_header: bool) -> bool:
-    if set(row.cells) <= {"", "-"}:  # a spacer, or no units
+    if row.is_rule:
         return False
     if TEXT not in row.kinds:
         return DATE not in row.kinds or kinds[0] == DATE
     if row.is_prose:
-        return all(_QUANTITY.fullmatch(cell) or kind_of(cell) != TEXT for cell in row.cells)
+        return len(kinds) == len(row.cells) == 1 and bool(_QUANTITY.fullmatch(row.cells[0]))
     if len(row.cells) != len(kinds):
         return False
     pairs = list(zip(row.cells, row.kinds, strict=True))
@@ -145,7 +167,7 @@ def _is_faulty_data(row: _Row, kinds: list[str], is_under_header: bool) -> bool:
 
 def _header(above: list[_Row], data: list[_Row], width: int, separator: str) -> _Row | None:
     """The nearest row above the data that has a name for each column, and is not one of units."""
-    above = [row for row in above if not set(row.cells) <= {"", "-"}]
+    above = [row for row in above if not row.is_rule]
     fitting = takewhile(bool, (_fitted(row, data, width, separator) for row in above[::-1]))
     rows = [row for row in fitting if row]
     for row, upper in pairwise(rows):

@@ -56,6 +56,11 @@ SAME = {
     "header in a comment": "# run 3\n# " + CLEAN.replace(",", " "),
     "units": "time,left,right\ns,mV,mV\n" + BODY,
     "no units": "time,left,right\n-,-,-\n" + BODY,
+    "year above": "2024\n" + CLEAN,
+    "markdown": "|"
+    + CLEAN.replace("right\n", "right\n---,---,---\n")
+    .replace(",", " | ")
+    .replace("\n", "|\n|")[:-1],
     "groups": ",probe,probe\n" + CLEAN,
     "empty rows": CLEAN.replace("\n1,", "\n\n,,\n  \n1,") + ",,\n\n",
     "trailing separator": CLEAN.replace("\n", ",\n"),
@@ -108,6 +113,9 @@ UNEVEN = "".join(f"{k * k + 0.5},{value}.5\n" for k, value in enumerate(WAVE))
         ("86,141,95,41,22", {}, [[86, 141, 95, 41, 22]]),
         ("860,141,950,410\n", {}, [[860, 141, 950, 410]]),
         ('Laser\n""\n86\n41\n', {}, [[86, 41]]),
+        ("3 2\n5 1 4\n2 7 3\n1 1 8\n", {}, [[5, 2, 1], [1, 7, 1], [4, 3, 8]]),
+        ("Rate,100\n\nname,x\na,5\nb,3\n", {}, [[5, 3]]),
+        ("5Hz,10Hz\n5,1\n3,2\n", {}, [[5, 3], [1, 2]]),
         ("86\n\n141\n95\n", {}, [[86, 141, 95]]),
         ("86\n\n141\n", {"empty_rows": "missing", "keep_missing": True}, [[86, nan, 141]]),
         ('x\n86\n""\n141\n', {"keep_missing": True}, [[86, nan, 141]]),
@@ -210,6 +218,11 @@ def test_dates_and_clocks_become_seconds(saved, stamps, seconds):
     series = read_series(saved("".join(f"{stamp},{value}\n" for stamp, value in rows)))
     assert series.values.tolist() == [[1.5], [0.5], [2.5]]
     assert (series.times if seconds is None else series.times.tolist()) == seconds
+
+
+def test_dates_without_marks_are_no_plain_numbers(saved):
+    series = read_series(saved("date,x\n20240131,5\n20240201,3\n"))
+    assert (series.times.tolist(), series.time_unit) == ([0, 86400], "s")
 
 
 def test_row_numbers_are_no_times_and_rounded_times_are(saved):
