@@ -13,6 +13,7 @@ from drivennet.numerics.doubles.reservoir.solve import (
     Prediction,
     estimate,
     judged,
+    unit,
 )
 
 LARGEST_RADIUS = 100.0
@@ -57,7 +58,7 @@ class _Search:
                 raise ConvergenceError(message, error.asked, error.reached) from None
             low, slope = high, (self(high) - self(low)) / (high - low)
         raise NoSolutionError(
-            f"the exponent stays negative up to sr={LARGEST_RADIUS:g}, where it is {self(low):.3g}: "
+            f"the exponent stays negative, and is {self(low):.3g} at sr={LARGEST_RADIUS:g}: "
             "the input holds the units where their function is flat; lower input_scaling or the "
             "bias, or centre and rescale the signal"
         )
@@ -102,7 +103,7 @@ def critical_radius(reservoir: Reservoir) -> tuple[float, Prediction]:
         while search.nearest.run.kinds.is_exact and (
             (excess := search.nearest.error / (ACCURACY * search.slope_at(root))) > 1
         ):
-            search.care = search.nearest.error / (2 * excess * TOLERANCE * reservoir.leak)
+            search.care = search.nearest.error / (2 * excess * TOLERANCE * unit(reservoir))
             search.exponents, search.nearest, low = {}, None, root - 2 * ACCURACY * excess
             while search(low) >= 0:
                 low -= _NARROWEST

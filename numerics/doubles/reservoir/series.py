@@ -18,7 +18,7 @@ from drivennet.numerics.doubles.reservoir.cubics import Cubics
 from drivennet.numerics.doubles.rules import Array
 
 # In standard deviations: the finest step, and the usual and the widest reach.
-STEP, NEAR, FAR = 1 / 256, 6.0, 10.0
+STEP, NEAR, FAR = 1 / 256, 5.5, 10.0
 _CENTRE = round(FAR / STEP)
 NODES = 2 * _CENTRE + 1
 LEAST_DEVIATION = 1e-150  # stands for 0 where only the side of a kink matters
@@ -83,11 +83,17 @@ def _piece_at(edges: Array, offset: float, distance: float) -> int:
 
 
 @helper
-def _look_up(pieces: Array, cells: Array, piece: int, x: float) -> tuple[float, float]:
-    row = _index(piece)
-    place = min(max((x - pieces[row, 0]) * pieces[row, 1], 0.0), pieces[row, 3] * (1 - 1e-15))
+def _piece(pieces: Array, piece: int) -> tuple[float, float, int, float]:
+    row = pieces[piece]
+    return row[0], row[1], int(row[2]), row[3] * (1 - 1e-15)
+
+
+@helper
+def _look_up(piece: tuple[float, float, int, float], cells: Array, x: float) -> tuple[float, float]:
+    origin, scale, first, count = piece
+    place = min(max((x - origin) * scale, 0.0), count)
     whole = int(place)
-    u, cell = place - whole, _index(int(pieces[row, 2]) + whole)
+    u, cell = place - whole, _index(first + whole)
     return (
         cells[cell, 0] + u * (cells[cell, 1] + u * (cells[cell, 2] + u * cells[cell, 3])),
         cells[cell, 4] + u * (cells[cell, 5] + u * (cells[cell, 6] + u * cells[cell, 7])),
@@ -99,10 +105,10 @@ def expand(
     cubics: Cubics, rule: Rule, offset: float, deviation: float, reach: float
 ) -> tuple[float, float, float]:
     """The mean, the mean square and the mean square slope. The rule gets the slope's series."""
-    edges, pieces, cells = cubics.edges, cubics.pieces, cubics.cells
+    edges, pieces, cells, density = cubics.edges, cubics.pieces, cubics.cells, rule.density
     values, slopes, series, polynomials = rule.values, rule.slopes, rule.series, rule.polynomials
     spread, root = max(deviation, LEAST_DEVIATION), math.sqrt(series.size)
-    step = 2 * math.pi / (cubics.frequency * deviation + root + 5.5)
+    step = 2 * math.pi / (cubics.frequency * deviation + max(root + 3.5, 5.5))
     for kink in cubics.kinks:
         if abs(kink - offset) < reach * spread:  # the error is then of second order in the step
             step = min(step, 0.04, 0.3 / (root + 1))
@@ -112,32 +118,35 @@ def expand(
     count, first = 2 * half + 1, _CENTRE - half * stride
 
     mean = square = slope_square = 0.0
-    piece, last = _piece_at(edges, offset, -half * step * spread), edges.size - 2
-    for node in range(count):
-        z = (node - half) * step
-        while piece < last and edges[_index(piece + 1)] - offset <= z * spread:
-            piece += 1
-        value, slope = _look_up(pieces, cells, piece, offset + deviation * z)
-        weight = step * rule.density[_index(first + node * stride)]
-        values[_index(node)], slopes[_index(node)] = value, weight * slope
-        mean += weight * value
-        square += weight * value * value
-        slope_square += weight * slope * slope
+    place, start = _piece_at(edges, offset, -half * step * spread), 0
+    while start < count:
+        piece, stop = _piece(pieces, place), count
+        place += 1
+        if place < edges.size - 1:
+            stop = math.ceil(min(max((edges[place] - offset) / (spread * step) + half, start), count))
+        for node in range(start, stop):
+            value, slope = _look_up(piece, cells, offset + deviation * step * (node - half))
+            weight = step * density[_index(first + node * stride)]
+            values[_index(node)], slopes[_index(node)] = value, weight * slope
+            mean += weight * value
+            square += weight * value * value
+            slope_square += weight * slope * slope
+        start = stop
 
     # The cell of a node that holds a kink is split there.
     for kink in cubics.kinks:
-        place = (kink - offset) / spread / step + half + 0.5
-        if 0 < place < count:
-            node = int(place)
-            weight, left = step * rule.density[first + node * stride], place - node
+        position = (kink - offset) / spread / step + half + 0.5
+        if 0 < position < count:
+            node = int(position)
+            weight, left = step * density[first + node * stride], position - node
             mean -= weight * values[node]
             square -= weight * values[node] ** 2
             slope_square -= slopes[node] ** 2 / weight
             slopes[node] = 0.0
             for share, middle in ((left, (left - 1) / 2), (1 - left, left / 2)):
                 z = (node - half + middle) * step
-                piece = _piece_at(edges, offset, z * spread)
-                value, slope = _look_up(pieces, cells, piece, offset + deviation * z)
+                piece = _piece(pieces, _piece_at(edges, offset, z * spread))
+                value, slope = _look_up(piece, cells, offset + deviation * z)
                 mean += share * weight * value
                 square += share * weight * value * value
                 slope_square += share * weight * slope * slope

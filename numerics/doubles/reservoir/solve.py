@@ -22,8 +22,9 @@ from drivennet.numerics.doubles.reservoir.run import (
 )
 from drivennet.numerics.doubles.rules import Array
 
-# Of the exponent in units of the leak, and of the mean square state relative to itself.
-TOLERANCE, SAMPLED_TOLERANCE = 5e-4, 2e-3
+# Of the exponent in its ``unit``, and of the mean square state relative to itself.
+TOLERANCE, SAMPLED_TOLERANCE = 1.5e-3, 3e-3
+_SAMPLED_STATE = 0.3  # makes the tolerance of a sample's mean square state 1%
 _GROUPS = 10  # of blocks, for the standard error and for comparing two runs
 _FIRST_KINDS, _MOST_KINDS, _MOST_TERMS = 128, 4096, 1024
 _MOST_ENTRIES = 2**24  # in the window: 128 MB
@@ -56,17 +57,19 @@ class Prediction(NamedTuple):
     doubt: str  # why the average has not settled, if it has not
 
 
+def unit(reservoir: Reservoir) -> float:
+    """Of an error in the exponent, which is proportional to the leak while that is small."""
+    return min(reservoir.leak, 1 / 3)
+
+
 def first_resolution(reservoir: Reservoir) -> Resolution:
     if reservoir.leak == 1:
         return Resolution(3, 0, _FIRST_KINDS)
-    steps = min(-6 / math.log1p(-reservoir.leak), 2.0**40)
-    slots = max(16, 2 ** math.ceil(math.log2(steps + 2)))
-    return Resolution(min(slots, _whole_signal(reservoir), 2**14), 16, _FIRST_KINDS)
-
-
-def _whole_signal(reservoir: Reservoir) -> int:
-    """Slots of which even half cut nothing off."""
-    return max(16, 2 ** math.ceil(math.log2(2 * len(reservoir.units.signal) + 4)))
+    kinds = reservoir.units.kinds(_FIRST_KINDS)
+    span = (30 if kinds.is_exact else 15) / -math.log1p(-reservoir.leak)
+    # With twice the signal, even half of the window cuts nothing off.
+    span = min(span, 2 * len(reservoir.units.signal) + 4, _MOST_ENTRIES / 64 / len(kinds.shares))
+    return Resolution(16 * math.ceil(span / 16), 16, _FIRST_KINDS)
 
 
 def _groups(values: Array, weights: Array) -> tuple[Array, Array]:
@@ -77,17 +80,21 @@ def _groups(values: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _distance(fine: Estimate, means: Array) -> tuple[float, float]:
-    """In the exponent, and the larger of both relative ones. Errors of either sign add up."""
-    weights, reservoir = fine.run.weights, fine.run.reservoir
-    if reservoir.g == 0:  # the exponent is then exact, and may be infinite
-        means = np.vstack([np.zeros_like(weights), means[1:] - fine.means[1:]])
-    else:
-        means = means - fine.means
-    exponent, state = (
-        abs(mean) @ share for mean, share in (_groups(x, weights) for x in means[:2])
-    )
-    scale = max(reservoir.leak, abs(fine.mean(EXPONENT)))
-    return exponent, max(exponent / scale, state / (fine.mean(STATE) + 1e-300))
+    """In the exponent, and the larger of the two that ``TOLERANCE`` bounds."""
+    run, scale = fine.run, unit(fine.run.reservoir)
+
+    def apart(quantity: int) -> float:
+        changes, weights = _groups(means[quantity] - fine.means[quantity], run.weights)
+        if run.kinds.is_exact:
+            return abs(changes) @ weights  # so that errors of either sign cannot cancel
+        # A sample's error is partly a noise in time, which does average out.
+        return max(abs(changes @ weights), math.sqrt(changes**2 @ weights**2))
+
+    exponent = apart(EXPONENT) if run.reservoir.g else 0.0  # which is exact, and may be infinite
+    state = apart(STATE) / (fine.mean(STATE) + 1e-300)
+    if not run.kinds.is_exact:  # it is off by a share of the mean square slope
+        scale, state = max(scale, abs(fine.mean(EXPONENT))), state * _SAMPLED_STATE
+    return float(exponent), float(max(exponent / scale, state))
 
 
 def _refined(
@@ -109,8 +116,11 @@ def _refined(
         tolerance = care * TOLERANCE if run.kinds.is_exact else SAMPLED_TOLERANCE
         error, relative = distance(fine, *axes)
         if relative <= tolerance:
-            return fine._replace(error=float(error))
-        parts = {axis: distance(fine, axis)[1] for axis in axes}
+            return fine._replace(error=error)
+        # The window is to blame for what the others leave unexplained, which saves a run.
+        parts = {axis: distance(fine, axis)[1] for axis in axes if axis != "slots"}
+        if "slots" in axes:
+            parts["slots"] = relative - sum(parts.values())
         worst = max(parts, key=parts.__getitem__)
         coarse = [axis for axis in axes if axis == worst or parts[axis] > tolerance / 2]
         resolution = resolution._replace(**{axis: 2 * getattr(resolution, axis) for axis in coarse})
@@ -178,7 +188,7 @@ def judged(found: Estimate) -> Prediction:
         doubt = "the state is still growing when the signal ends, and may diverge; lower sr"
     elif averaged < needed:
         doubt = f"only {averaged} samples follow the warm-up, and it takes {needed:.0f} or more"
-    elif abs(transient) > max(1e-3 * leak, stderr) or abs(growth - 1) > 0.02:
+    elif abs(transient) > max(3e-3 * unit(reservoir), stderr) or abs(growth - 1) > 0.02:
         doubt = (
             f"the start still shows after the warm-up: it moves the exponent by {transient:.1g} "
             f"and the mean square state by {1 / growth - 1:.0%}; raise warmup, or give more samples"

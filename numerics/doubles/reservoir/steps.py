@@ -29,6 +29,7 @@ DONE, OUT_OF_RANGE, TOO_STEEP = range(3)
 LEAST_SLOPE = 1e-20  # of the mean square slope, which the quadrature resolves no further
 _STATE, _TANGENT = -2, -1  # the last two slots hold the sums over the earlier times
 _TINY = 1e-120  # what is smaller becomes 0, since denormal numbers are slow
+_NEGLIGIBLE = 3e-6, 3e-5  # shares of the mean square output and slope that a series may drop
 _index = np.uint64
 
 
@@ -133,7 +134,7 @@ def _add_rests(
             total += weight
         for part in range(2):
             left = window.left[part, kind]
-            left = left / total if left * offsets.size > 1e-6 * squares[part] else 0.0
+            left = left / total if left * offsets.size > _NEGLIGIBLE[part] * squares[part] else 0.0
             for spot in range(spots):
                 rests = window.rests[part, kind, spot]
                 rests[slot] = math.sqrt(left * rests[slot])
