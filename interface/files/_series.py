@@ -69,7 +69,7 @@ def read_series(
     orientation : {"time-down", "time-across"}, optional
         Whether a row or a column is one time.
     keep_missing : bool
-        Return gaps as NaN. By default they are refused.
+        Return gaps as NaN, also in ``times``. By default they are refused.
     missing : {"interpolate", "drop"}, optional
         Fill gaps by straight lines, or leave their rows out.
     decimal : {"point", "comma"}, optional
@@ -96,10 +96,11 @@ def read_series(
             table = read_array_table(source, variable, words, orientation)
         used, aside, clock = _roles(table, words)
         values, times = table.take(used), None
-        rows = np.empty(0, int) if keep_missing and not missing else incomplete_rows(values)
+        keeps_gaps = keep_missing and not missing
+        rows = np.empty(0, int) if keeps_gaps else incomplete_rows(values)
         if rows.size and not missing:
             raise ParameterError(_refusal_of_gaps(table, used, rows))
-        order = _order(table, clock, is_chosen=words is not None) if clock else 0
+        order = _order(table, clock, words is not None, keeps_gaps) if clock else 0
         if clock and order:
             times = clock.times
         if rows.size:
@@ -146,13 +147,14 @@ def _roles(table: Table, words: list[str] | None) -> tuple[list[int], dict[int, 
     return used, aside, clock
 
 
-def _order(table: Table, clock: Clock, is_chosen: bool) -> int:
+def _order(table: Table, clock: Clock, is_chosen: bool, keeps_gaps: bool) -> int:
     """1 if the times rise, -1 if they fall, and 0 if they are of no use."""
     is_known = np.isfinite(clock.times)
     steps = np.diff(clock.times[is_known])
-    if is_known.all() and np.all(steps > 0):
+    is_usable = is_known.all() or (keeps_gaps and steps.size > 0)
+    if is_usable and np.all(steps > 0):
         return 1
-    if is_known.all() and np.all(steps < 0):
+    if is_usable and np.all(steps < 0):
         table.notes.append("the latest time comes first, so the order is reversed")
         return -1
     if not is_known.all():

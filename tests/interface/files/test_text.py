@@ -225,6 +225,13 @@ def test_dates_without_marks_are_no_plain_numbers(saved):
     assert (series.times.tolist(), series.time_unit) == ([0, 86400], "s")
 
 
+def test_a_missing_time_is_a_gap_too(saved):
+    path = saved("t,x\n0,5\n,3\n2,4\n")
+    np.testing.assert_array_equal(read_series(path, keep_missing=True).times, [0, nan, 2])
+    with pytest.raises(ParameterError, match="time is missing at line 3"):
+        read_series(path)
+
+
 def test_row_numbers_are_no_times_and_rounded_times_are(saved):
     wave = np.sin(np.arange(300))
     assert read_series(saved("".join(f"{k + 1} {x}\n" for k, x in enumerate(wave)))).times is None
