@@ -66,6 +66,6 @@ def moments(transfer: Transfer, g: float, name: str) -> np.ndarray:
 def radii(units: int) -> np.ndarray:
     """The spectral radii of Gaussian matrices of variance 1/units with a tenth of all links."""
     generator = np.random.default_rng(options.seed_for(f"radii of {units} units"))
-    shape = (8, units, units)
+    shape = (16, units, units)
     links = generator.normal(0, (0.1 * units) ** -0.5, shape) * (generator.random(shape) < 0.1)
     return np.asarray(np.abs(np.linalg.eigvals(links)).max(axis=-1))

@@ -100,6 +100,7 @@ def test_every_relation_of_a_tuple_is_altered_and_an_inequality_is_turned():
         (equation(M, g + sp.O(g**2)), equation(M + 1, g + sp.O(g**2)), False),
         (equation(M, g + sp.O(g**2)), equation(M, g + sp.O(g**3)), False),
         (equation(M, g + sp.O(g**2)), equation(M, g), False),
+        (equation(m(tau), sp.O(tau**2)), equation(m(tau + 1), sp.O(tau**2)), False),
     ],
     ids=str,
 )

@@ -115,7 +115,8 @@ def test_each_weight_gives_this_orbit(statement):
     rate, weight, curvature = map(right_side_of, statement, subjects)
     expect_true(not weight.has(kappa), "the weights are given by those of the force")
     kink, force = ledger.statement("zero_lag_kink").rhs, ledger.statement("force_series")[0].rhs
-    for order in (ORDER + 1, sp.S.One):
+    # Numbers come first, since a wrong statement is refuted far sooner with them.
+    for order in (sp.Integer(3), sp.S.One, ORDER + 1):
         rates, bend, pull = (
             with_one_weight(one, order, weight) for one in (rate, curvature, force)
         )

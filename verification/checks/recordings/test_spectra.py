@@ -67,7 +67,7 @@ def integrated(expression, path):
         expect_true(limits == (omega, 0, sp.oo), "the integral is over all frequencies")
         body = on_path(integrand, path)
         rates = {-one.exp.diff(tau) / tau_m for one in path.atoms(sp.exp)}
-        heights = {rate: tail_of(body, rate) for rate in rates}
+        heights = {rate: height_of(body, rate) for rate in rates}
         lorentzians = sum(height / (omega**2 + rate**2) for rate, height in heights.items())
         expect_equal(body, lorentzians, "the integrand, as a sum of Lorentzians")
         return sum(sp.pi * height / (2 * rate) for rate, height in heights.items())
@@ -75,14 +75,11 @@ def integrated(expression, path):
     return expression.replace(sp.Integral, area)
 
 
-def tail_of(body, rate):
+def height_of(body, rate):
     """The factor of 1 / (omega^2 + rate^2) at its pole."""
     pole = sp.Dummy()
-    return (
-        body.xreplace({omega**2 + rate**2: 1 / pole})
-        .diff(pole)
-        .xreplace({omega: sp.I * rate, pole: 0})
-    )
+    factor = body.xreplace({omega**2 + rate**2: 1 / pole}).diff(pole)
+    return factor.xreplace({omega: sp.I * rate, pole: 0})
 
 
 @proof(

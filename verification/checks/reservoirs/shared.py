@@ -130,6 +130,7 @@ def plain_pair_mean(function, covariance, first, second, *offsets, grid=COARSE):
     return weights @ (function(offsets[0] + np.sqrt(first) * normals) * later)
 
 
+@cache
 def recursion(**statements):
     """R and C_y of the plain reservoirs of tanh units, by the ledger or by other statements."""
     outputs, states, tangent = (

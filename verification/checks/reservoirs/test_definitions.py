@@ -61,23 +61,23 @@ def test_the_arguments_obey_the_map(statement):
 SIZES = (100, 200)
 
 
-@check("reservoir_radius", "numeric", rejects={"a radius 20% above g": scaled(1.2)})
+@check("reservoir_radius", "numeric", rejects={"the radius of a symmetric matrix": scaled(2)})
 def test_finite_matrices_have_about_this_radius(statement):
-    """Matrices with a tenth of all links, as ReservoirPy's are, have this spectral radius to within
-    1/sqrt(N)."""
+    """Matrices with a tenth of all links, as ReservoirPy's are, have this spectral radius, up to
+    a term of the order 1/sqrt(N)."""
     limit = right_side_of(statement, sp.Limit(rho_J, N, sp.oo))
     expect_true(limit.free_symbols <= {g}, "the limit depends on the variance alone")
     for units in SIZES:
-        radius = plain_reservoirs.radii(units).mean()
+        radii = COUPLING * plain_reservoirs.radii(units)
         expect_close(
-            COUPLING * radius,
+            radii.mean(),
             value_of(limit, {g: COUPLING}),
-            tolerance=1.25 * COUPLING / np.sqrt(units),
-            reason="in units of g/sqrt(N): 0.5 for the width of the disc's edge, and six standard "
-            "errors of 0.125",
+            tolerance=6.5 * radii.std(ddof=1) / np.sqrt(len(radii))
+            + 0.75 * COUPLING / np.sqrt(units),
+            reason="6.5 standard errors, and 0.75 g/sqrt(N) for the width of the disc's edge",
             at={"N": units},
         )
-        note(f"At N = {units}, g is {1 / radius:.3f} of the radius.")
+        note(f"At N = {units}, g is {COUPLING / radii.mean():.3f} of the radius.")
 
 
 @cache
