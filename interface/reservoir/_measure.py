@@ -76,7 +76,9 @@ def measure(
         ``predicted_lyapunov_exponent``, ``predicted_mean_square_state`` and
         ``predicted_local_exponent`` are the theory for this reservoir's rows of W_in and bias, and
         for its ``g``: sqrt(units) times the root mean square of W. They are NaN where
-        ``prediction_note`` says why, as for a ring or a symmetric W.
+        ``prediction_note`` says why, as for a ring or a symmetric W; it also tells of doubts about
+        a number. The theory is for infinitely many units. A stable reservoir follows its largest
+        eigenvalue, so it lies above the prediction if that eigenvalue is well above ``g``.
 
     Raises
     ------
@@ -183,5 +185,10 @@ def _with_prediction(
             )
         except DrivennetError as error:
             note = str(error)
+        else:
+            if predicted.bound:
+                note = "the predicted exponent is an upper bound: some samples saturate every unit"
+            elif predicted.doubt:
+                note = f"the predicted average has not settled: {predicted.doubt}"
     added = {f"predicted_{name}": predicted[name].variable for name in _PREDICTED}
     return dataset.assign(added).assign(g=g, prediction_note=note)

@@ -120,7 +120,7 @@ def _plain_parts(reservoir: Any) -> dict[str, Any]:
         if len(reservoir) > len(_SPELLINGS):
             raise ParameterError(f"the reservoir has too many parts; give {', '.join(_SPELLINGS)}")
         return _named_parts(dict(zip(_SPELLINGS, reservoir, strict=False)))
-    if not (isinstance(reservoir, tuple | list) or hasattr(reservoir, "shape")):
+    if not (_is_matrix(reservoir) or hasattr(reservoir, "shape")):
         raise ParameterError(
             f"reservoir is of type {type(reservoir).__name__}; give a Reservoir node of "
             "ReservoirPy, a matrix W, a tuple (W, Win, bias, lr), or a mapping with those names"

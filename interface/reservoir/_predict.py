@@ -117,7 +117,10 @@ def predict_for_units(
     """For couplings of the variance g^2 / N and these very units. It does not warn."""
     axes = {"sr": g, "lr": lr, "input_scaling": 1}
     grid = grid_of(signal, axes, 1, bias, input_weights, 1, transfer, warmup, "raise")
-    return _dataset(grid, True)[0].drop_vars(list(axes))
+    dataset, found = _dataset(grid, True)
+    return dataset.drop_vars(list(axes)).assign_attrs(
+        doubt=found[()].doubt, bound=found[()].is_bound
+    )
 
 
 def critical_radius(

@@ -201,6 +201,24 @@ def test_there_is_no_prediction_for_another_kind_of_reservoir(cause, matrix, lr)
     assert found.predicted_lyapunov_exponent.isnull() and found.predicted_mean_square_state.isnull()
 
 
+def test_the_prediction_is_for_this_reservoirs_coupling_and_rows():
+    n, rng = 1000, np.random.default_rng(2)
+    matrix = sparse.csr_array(rng.choice([-1, 0, 1], (n, n), p=[0.05, 0.9, 0.05]) * 0.15)
+    rows = {"input_weights": rng.choice([0, 0, 0, 1.0], (n, 2)), "bias": rng.choice([0, 0.3], n)}
+    found = dn.reservoir.measure(matrix, U, lr=0.5, **rows)
+    assert found.g == pytest.approx(0.15 * (matrix.nnz / n) ** 0.5, rel=1e-12)
+    # Twice the scatter between seeds: about 0.008 in the exponent, and 1/sqrt(n) in the state.
+    assert found.predicted_lyapunov_exponent == pytest.approx(found.lyapunov_exponent, abs=0.016)
+    assert found.predicted_mean_square_state == pytest.approx(found.mean_square_state, rel=0.06)
+    assert found.predicted_local_exponent.dims == ("time",)
+
+
+def test_a_prediction_that_is_only_a_bound_says_so():
+    found = dn.reservoir.measure((W, np.ones(N)), 100 + U[:, 0])
+    assert found.lyapunov_exponent < found.predicted_lyapunov_exponent
+    assert "upper bound" in found.prediction_note.item()
+
+
 def test_the_theory_describes_the_default_matrix_of_reservoirpy():
     normal = pytest.importorskip("reservoirpy.mat_gen").normal
     for seed in range(30):
