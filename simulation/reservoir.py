@@ -1,17 +1,30 @@
 """Runs a reservoir, r <- (1 - leak) r + leak phi(W r + W_in u + bias), from r = 0."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from drivennet.derivations.model.errors import ParameterError
+from drivennet.derivations.model.transfer import Transfer
 from drivennet.simulation import stepping
+from drivennet.simulation.given_network import Matrix
 from drivennet.simulation.machine.free_memory import available_bytes
 from drivennet.simulation.machine.memory_budget import check_memory, network_bytes
 from drivennet.simulation.machine.team import Team
 from drivennet.simulation.measures.divergence import HOPELESS
 from drivennet.simulation.network import Network
-from drivennet.simulation.settings import DivergenceError, Settings
+from drivennet.simulation.options import Options
+from drivennet.simulation.settings import SPARSE_ENOUGH, DivergenceError, Settings, read_options
+
+
+class Reservoir(NamedTuple):
+    weights: Matrix
+    input_weights: sparse.csr_array
+    bias: np.ndarray  # for each unit
+    lr: np.ndarray  # likewise
+    transfer: Transfer
 
 
 class ReservoirRun(NamedTuple):
@@ -23,9 +36,10 @@ class ReservoirRun(NamedTuple):
 
 
 def run_reservoir(
-    settings: Settings, leaks: np.ndarray, biases: np.ndarray, keeps_states: bool, threads: int
+    reservoir: Reservoir, signal: np.ndarray, keeps_states: bool, seed: int, threads: int
 ) -> ReservoirRun:
-    """``settings`` are those of a map of leak 1 with a signal and a tangent, and no transient."""
+    """``seed`` draws the tangent's first direction."""
+    settings = replace(_settings(reservoir, signal), rng=seed)
     check_memory(settings, 1)
     n, length = settings.n, settings.steps
     needed = 8.0 * n * length
@@ -39,11 +53,10 @@ def run_reservoir(
     with Team(threads) as team, np.errstate(all="ignore"):
         network = Network(settings, 0, team)
         batch = network.batch([(1.0, 0.0)])._replace(
-            leaks=np.full(n, leaks, float),
-            biases=np.full(n, biases, float),
+            leaks=reservoir.lr,
+            biases=reservoir.bias,
             history=np.zeros((1, settings.chunk_steps * keeps_states, n)),
         )
-        batch.states[0, 0] = 0.0
         for _, start, steps in network.chunks(batch):
             squares, part = batch.log[0, stepping.SQUARE, :steps], slice(start, start + steps)
             if not squares.max() < HOPELESS:
@@ -57,3 +70,22 @@ def run_reservoir(
             if states is not None:
                 states[part] = batch.history[0, :steps]
     return run
+
+
+def _settings(reservoir: Reservoir, signal: np.ndarray) -> Settings:
+    weights = reservoir.weights
+    is_mostly_empty = isinstance(weights, np.ndarray) and (
+        np.count_nonzero(weights) <= SPARSE_ENOUGH * weights.size
+    )
+    options = Options(
+        weights=weights,
+        signal=signal,
+        input_weights=reservoir.input_weights,
+        transfer=reservoir.transfer,
+        initial_state=0,
+        leak=1,  # a whole sample enters each step; the units' own leaks are in the batch
+        measure="lyapunov_exponent",
+        precision="float64",
+        engine="sparse" if is_mostly_empty else "auto",
+    )
+    return read_options(options)

@@ -197,8 +197,8 @@ ATTRIBUTES |= {
 FIRST_ATTRIBUTES = {ATTRIBUTES[each.name] for each in fields(Settings) if each.default is MISSING}
 
 
-def settings_of(given: Options) -> Settings:
-    """Validate the options, or raise ParameterError."""
+def read_options(given: Options) -> Settings:
+    """Each option checked and resolved, but for the seed."""
     input_weights = read_input_weights(given.input_weights)
     driven = None if input_weights is None else input_weights.shape[0]
     size, matrix, start = read_network(given.n, given.weights, given.initial_state, driven)
@@ -230,11 +230,16 @@ def settings_of(given: Options) -> Settings:
         signal=signal,
         input_weights=input_weights,
     )
-    settings = _with_engine(draft, draft.leak or given.dt, given.transient, given.duration)
+    return _with_engine(draft, draft.leak or given.dt, given.transient, given.duration)
+
+
+def settings_of(given: Options) -> Settings:
+    """Validate the options, and that the run can give its measures, or raise ParameterError."""
+    settings = read_options(given)
     check_needs(settings)
     if not (settings.measure or settings.recordings or settings.record_weights):
         raise ParameterError("measure is empty and nothing is recorded; name a measure or record=")
-    if settings.replicas == 2 and start is None and settings.initial_variance == 0:
+    if settings.replicas == 2 and settings.initial_state is None and not settings.initial_variance:
         raise refusal("initial_variance", 0, "positive, or the two replicas start as one")
     # Last, so that a refused call leaves the caller's generator as it was.
     return replace(settings, rng=seed_of(given.rng))

@@ -1,6 +1,5 @@
 """Measures one given reservoir on the simulator, and sets the prediction beside it."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,14 @@ from numpy.typing import ArrayLike
 from drivennet._weights import coupling_of
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.reservoir._nodes import Reservoir, read_reservoir
+from drivennet.reservoir._nodes import read_reservoir
 from drivennet.reservoir._predict import predict_for_units
 from drivennet.simulation.attributes import version
 from drivennet.simulation.machine.team import available_cores
 from drivennet.simulation.measures.blocks import BLOCKS, FEWEST_BLOCKS
 from drivennet.simulation.measures.statistics import Estimate, time_average
-from drivennet.simulation.reservoir import run_reservoir
-from drivennet.simulation.settings import SPARSE_ENOUGH, make_settings
-from drivennet.simulation.validation import switch, whole_number
+from drivennet.simulation.reservoir import Reservoir, ReservoirRun, run_reservoir
+from drivennet.simulation.validation import seed_of, switch, whole_number
 
 # ReservoirPy's default has 10 Gaussian links a unit at 100 units, which count as 3.3 +- 0.2 inputs.
 _FEWEST_INPUTS = 2.25
@@ -95,59 +93,36 @@ def measure(
     >>> bool(found.lyapunov_exponent < 0)
     True
     """
-    read, samples = read_reservoir(
+    read, samples, note = read_reservoir(
         reservoir, signal, warmup, input_weights=input_weights, bias=bias, lr=lr, transfer=transfer
     )
-    dataset = _measured(read, samples, warmup, switch("record_states", record_states), rng, threads)
+    cores, keeps_states = available_cores(), switch("record_states", record_states)
+    threads = cores if threads is None else min(whole_number("threads", threads, 1), cores)
+    seed = seed_of(rng)
+    dataset = _dataset(run_reservoir(read, samples, keeps_states, seed, threads), warmup)
+    dataset.attrs = {"drivennet_version": version(), "units": read.lr.size, "warmup": int(warmup)}
+    dataset.attrs |= {"transfer": read.transfer.text, "rng": seed}
+    if note:
+        dataset.attrs["note"] = note
     return _with_prediction(dataset, read, samples, warmup)
 
 
 def measure_only(reservoir: Any, signal: ArrayLike, *, warmup: int = 100) -> xr.Dataset:
     """``measure`` without the prediction, for many small reservoirs."""
-    return _measured(*read_reservoir(reservoir, signal, warmup), warmup, False, 0, 1)
+    read, samples, _ = read_reservoir(reservoir, signal, warmup)
+    return _dataset(run_reservoir(read, samples, keeps_states=False, seed=0, threads=1), warmup)
 
 
-def _measured(
-    reservoir: Reservoir,
-    signal: np.ndarray,
-    warmup: int,
-    keeps_states: bool,
-    rng: Any,
-    threads: Any,
-) -> xr.Dataset:
-    cores, weights = available_cores(), reservoir.weights
-    threads = cores if threads is None else min(whole_number("threads", threads, 1), cores)
-    has_few = isinstance(weights, np.ndarray) and (
-        np.count_nonzero(weights) <= SPARSE_ENOUGH * weights.size
-    )
-    settings = make_settings(
-        weights=weights,
-        signal=signal,
-        input_weights=reservoir.input_weights,
-        transfer=reservoir.transfer,
-        leak=1,
-        precision="float64",
-        engine="sparse" if has_few else "auto",
-        rng=rng,
-        # The measure comes afterwards, since simulate would refuse it for a very short signal.
-        measure=(),
-        record_final_state=True,
-    )
-    settings = replace(settings, measure=("lyapunov_exponent",))
-    run = run_reservoir(settings, reservoir.lr, reservoir.bias, keeps_states, threads)
+def _dataset(run: ReservoirRun, warmup: int) -> xr.Dataset:
     variables: dict[str, Any] = {}
     for name, series in ("lyapunov_exponent", run.growth), ("mean_square_state", run.squares):
         variables[name], variables[f"{name}_stderr"] = _average(series[warmup:])
     variables["local_exponent"] = ("time", run.growth)
-    coordinates = {"time": np.arange(len(signal))}
+    coordinates = {"time": np.arange(run.growth.size)}
     if run.states is not None:
         variables["states"] = (("time", "unit"), run.states)
-        coordinates["unit"] = np.arange(settings.n)
-    attributes = {"drivennet_version": version(), "units": settings.n, "warmup": int(warmup)}
-    attributes |= {"transfer": reservoir.transfer.text, "rng": settings.rng}
-    if reservoir.note:
-        attributes["note"] = reservoir.note
-    return xr.Dataset(variables, coordinates, attributes)
+        coordinates["unit"] = np.arange(run.states.shape[1])
+    return xr.Dataset(variables, coordinates)
 
 
 def _average(series: np.ndarray) -> Estimate:

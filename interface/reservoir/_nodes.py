@@ -2,16 +2,16 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import Transfer, as_transfer
 from drivennet.reservoir._signal import checked_signal
-from drivennet.simulation.given_network import Matrix, square_matrix
+from drivennet.simulation.given_network import square_matrix
 from drivennet.simulation.given_signal import read_input_weights
+from drivennet.simulation.reservoir import Reservoir
 from drivennet.simulation.validation import real_array, refusal
 
 # Each part's spellings, in the order of a tuple. The first is ReservoirPy's.
@@ -28,19 +28,10 @@ _EQUATION = "r <- (1 - lr) r + lr f(W r + Win u + bias)"
 _AS_ARRAYS = "give its arrays, as in measure(W, signal, input_weights=Win, bias=bias, lr=lr)"
 
 
-class Reservoir(NamedTuple):
-    weights: Matrix
-    input_weights: sparse.csr_array
-    bias: np.ndarray  # for each unit
-    lr: np.ndarray  # likewise
-    transfer: Transfer
-    note: str  # on where the matrices come from, if that is not plain
-
-
 def read_reservoir(
     reservoir: Any, signal: Any, warmup: Any, **keywords: Any
-) -> tuple[Reservoir, np.ndarray]:
-    """The reservoir and its signal, both checked. ``keywords`` are parts, or None."""
+) -> tuple[Reservoir, np.ndarray, str]:
+    """The checked reservoir and signal, and any note on them. ``keywords`` are parts, or None."""
     note = ""
     if any(_is_reservoirpys(kind) for kind in type(reservoir).__mro__):
         _check_equation(reservoir)
@@ -73,7 +64,7 @@ def read_reservoir(
         raise refusal("lr", wrong[0], "above 0 and at most 1")
     transfer = _transfer(parts.get("transfer", "tanh"))
     signal = checked_signal(signal, warmup, input_weights.shape[1])
-    return Reservoir(weights, input_weights, bias, lr, transfer, note), signal
+    return Reservoir(weights, input_weights, bias, lr, transfer), signal, note
 
 
 def _is_reservoirpys(thing: Any) -> bool:

@@ -208,8 +208,12 @@ def test_the_prediction_is_for_this_reservoirs_coupling_and_rows():
     found = dn.reservoir.measure(matrix, U, lr=0.5, **rows)
     assert found.g == pytest.approx(0.15 * (matrix.nnz / n) ** 0.5, rel=1e-12)
     # Twice the scatter between seeds: about 0.008 in the exponent, and 1/sqrt(n) in the state.
-    assert found.predicted_lyapunov_exponent == pytest.approx(found.lyapunov_exponent, abs=0.016)
-    assert found.predicted_mean_square_state == pytest.approx(found.mean_square_state, rel=0.06)
+    assert found.predicted_lyapunov_exponent == pytest.approx(
+        found.lyapunov_exponent.item(), abs=0.016
+    )
+    assert found.predicted_mean_square_state == pytest.approx(
+        found.mean_square_state.item(), rel=0.06
+    )
     assert found.predicted_local_exponent.dims == ("time",)
 
 
