@@ -2,14 +2,13 @@
 
 import argparse
 import json
-import math
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import drivennet
 from drivennet.cli._files import add_series_flags, series_from
+from drivennet.cli._output import plain, print_rows, with_error
 from drivennet.cli._pictures import picture_writer
 from drivennet.cli._wording import with_flags
 
@@ -49,9 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         time_constant=arguments.time_constant,
         progress=False if arguments.quiet else None,
     )
-    report = result.attrs | {
-        name: _plain(result[name].values.tolist()) for name in result.variables
-    }
+    report = result.attrs | {name: plain(result[name].values) for name in result.variables}
     if report["cause"] == "transposed":
         report["reason"] += " See --orientation."
     report["reason"] = with_flags(report["reason"], arguments.flags)
@@ -59,10 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(report, indent=1, allow_nan=False))
     else:
-        for name, text in _lines(report):
-            print(
-                textwrap.fill(text, 100, initial_indent=f"{name:<19}", subsequent_indent=" " * 19)
-            )
+        print_rows(_lines(report))
     if write:
         write(drivennet.figures.diagnosis(result))
     return 0
@@ -75,18 +69,9 @@ def _labelled(series: "Series") -> "xr.DataArray":
 
     array = xr.DataArray(series.values, {"unit": list(series.columns)}, ("time", "unit"))
     if series.times is not None:
-        array["time"] = (
-            "time",
-            series.times,
-            {"units": series.time_unit or unit_in(series.time_name)},
-        )
+        unit = series.time_unit or unit_in(series.time_name)
+        array["time"] = ("time", series.times, {"units": unit})
     return array
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _lines(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -96,22 +81,12 @@ def _lines(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if reason := report["reason"].removesuffix(report["assumption"]).strip():
         yield "reason", reason
     for name, pattern in _UNITS.items():
-        if report.get(name) is not None:
+        if report["model_fits"] and report.get(name) is not None:
             named = pattern.format(unit).replace("per samples", "per sample") if unit else ""
-            yield name, f"{_with_error(report[name], report[f'{name}_stderr'])} {named}"
+            yield name, f"{with_error(report[name], report[f'{name}_stderr'])} {named}"
     if report["verdict"] != "undecided":
         yield "assumption", report["assumption"]
     sizes = f"{report['unit_count']:,} x {report['sample_count']:,}"
-    yield (
-        "units x samples",
-        sizes if unit == "samples" else f"{sizes}, every {report['dt']:.6g} {unit}",
-    )
+    step = "" if unit == "samples" else f", every {report['dt']:.6g} {unit}"
+    yield "units x samples", sizes + step
     yield from (("note", note) for note in report["notes"])
-
-
-def _with_error(value: float, stderr: float | None) -> str:
-    """The value down to the second digit of its error."""
-    if not stderr or not value:
-        return f"{value:.4g} +- {math.inf if stderr is None else stderr:.2g}"
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr)) + 2
-    return f"{float(f'{value:.{max(digits, 1)}g}'):.12g} +- {float(f'{stderr:.2g}'):.12g}"

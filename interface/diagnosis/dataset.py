@@ -24,6 +24,7 @@ def build_dataset(recording: Recording, judgement: Judgement, notes: list[str]) 
         "cause": described(judgement.cause, "a word for what left it undecided"),
         "assumption": described(ASSUMES, "what a verdict assumes"),
         "notes": described("\n".join(notes), "what was left out or taken for granted, a line each"),
+        "model_fits": described(judgement.model_fits, "whether the curvature tells of chaos"),
         "curvature": described(judgement.curvature, "c''(0+), which is negative in chaos"),
         "curvature_stderr": judgement.curvature_stderr,
         "slope": described(-judgement.slope, "c'(0+), which is -sigma^2 over the time constant"),

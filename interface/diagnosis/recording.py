@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.diagnosis.containers import Table, table_of
+from drivennet.diagnosis.doubts import Doubt
 from drivennet.diagnosis.sampling import Grid, agrees, grid_of, rising_rows
 from drivennet.simulation.validation import real_number
 
@@ -22,19 +23,12 @@ _FEWEST_ROWS_OF_A_CLOCK = 30
 _MOST_PLACES_FOR_A_ROW = 20
 
 
-class Obstacle(NamedTuple):
-    """Why there can be no verdict, whatever the estimators would find."""
-
-    cause: str
-    reason: str
-
-
 @dataclass(frozen=True)
 class Recording:
     dt: float
     time_unit: str  # "samples" if nothing gave a time, and "" if the unit has no name
     notes: tuple[str, ...]  # what was left out, or taken for granted
-    obstacle: Obstacle | None
+    obstacle: Doubt | None  # to any verdict, whatever the estimators would find
     _table: Table
     _kept: NDArray[np.intp]
     _rows: NDArray[np.intp]
@@ -102,7 +96,7 @@ def recording_of(
         _other_model(given)
         or _transposition(table)
         or _unevenness(grid)
-        or (None if kept.size else Obstacle("constant", "No unit fluctuates. Record some that do."))
+        or (None if kept.size else Doubt("constant", "No unit fluctuates. Record some that do."))
     )
     step = grid.step if step is None else step
     whole = range(grid.places[-1] + 1)
@@ -183,27 +177,27 @@ def _timing(table: Table, dt: float | None, notes: list[str]) -> tuple[NDArray[n
     return rows, grid
 
 
-def _unevenness(grid: Grid) -> Obstacle | None:
+def _unevenness(grid: Grid) -> Doubt | None:
     if grid.is_even and grid.places[-1] < _MOST_PLACES_FOR_A_ROW * grid.places.size:
         return None
-    return Obstacle(
+    return Doubt(
         "uneven",
         "The sampling is uneven: the intervals between the time labels are no multiples of one "
         "step. Give a stretch that was sampled at one rate, and do not interpolate, which smooths.",
     )
 
 
-def _other_model(given: Any) -> Obstacle | None:
+def _other_model(given: Any) -> Doubt | None:
     """What a run of the simulator says of itself."""
     run = given.attrs if isinstance(given, xr.Dataset) and "engine" in given.attrs else {}
     if run.get("leak"):
-        return Obstacle(
+        return Doubt(
             "map",
             "The run is a map, whose curvature does not mark the onset of chaos. Simulate without "
             "a leak, or measure its Lyapunov exponent.",
         )
     if run.get("correlation_time"):
-        return Obstacle(
+        return Doubt(
             "smooth",
             "The run had correlated input, and the test needs white input. Simulate without a "
             "correlation time, or measure its Lyapunov exponent.",
@@ -211,20 +205,29 @@ def _other_model(given: Any) -> Obstacle | None:
     return None
 
 
-def _transposition(table: Table) -> Obstacle | None:
-    """Activity changes little from one time to the next, and much from one unit to the next."""
+def _transposition(table: Table) -> Doubt | None:
     count = len(table.names)
     if count < 20 or (table.times is not None and not table.times.count_rows):
         return None
-    corner = np.ma.masked_invalid(table.take(slice(200), np.arange(min(count, 200))))
-    if table.rows >= 8:
-        with np.errstate(all="ignore"):
-            corner = corner - corner.mean(axis=0) - corner.mean(axis=1)[:, None] + corner.mean()
-            down, across = (np.ma.mean(np.diff(corner, axis=axis) ** 2) for axis in (0, 1))
-            if not np.ma.filled((down > 1.6 * corner.var()) & (across < 0.6 * down), False):
-                return None
-    return Obstacle(
+    if table.rows >= 8 and not _is_smooth_only_across(
+        table.take(slice(200), np.arange(min(count, 200)))
+    ):
+        return None
+    return Doubt(
         "transposed",
         f"The recording seems transposed: it has {table.rows:,} times and {count:,} units, and "
         "time seems to run along its rows. Give it the shape (time, units).",
     )
+
+
+def _is_smooth_only_across(corner: NDArray[np.float64]) -> bool:
+    """Activity changes little from one time to the next, and much from one unit to the next."""
+    present = np.isfinite(corner)
+    if present.mean() < 0.9 or not (size := np.abs(corner[present]).max()):
+        return False
+    corner = np.where(present, corner, np.median(corner[present])) / size
+    corner -= corner.mean(axis=0)
+    corner -= corner.mean(axis=1, keepdims=True)
+    down, across = (np.mean(np.diff(corner, axis=axis) ** 2) for axis in (0, 1))
+    # Copies of one channel leave nothing but rounding errors.
+    return bool(down > 1.6 * corner.var() > 1e-20 and across < 0.6 * down)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from drivennet.diagnosis.dataset import build_dataset, with_parameters
-from drivennet.diagnosis.recording import Obstacle, Recording, duration_of, recording_of
+from drivennet.diagnosis.doubts import Doubt
+from drivennet.diagnosis.recording import Recording, duration_of, recording_of
 from drivennet.diagnosis.statistics import gather
 from drivennet.diagnosis.verdict import Judgement, judge
 from drivennet.simulation.progress import Progress
@@ -55,9 +56,10 @@ def diagnose(
         ``verdict`` is "chaotic", "not chaotic" or "undecided". ``reason`` says why, and what would
         help; ``cause`` is a word for it if undecided. ``assumption`` says what a verdict assumes,
         and ``notes`` what was left out. ``curvature`` and ``curvature_stderr`` are in the
-        recording's unit squared over that of ``dt`` squared. ``slope`` is that at zero lag, and
-        ``noise_variance`` that of white measurement noise. ``autocorrelation``, its ``_stderr``
-        and its ``_fit`` run over the first lags.
+        recording's unit squared over that of ``dt`` squared, and tell of chaos only if
+        ``model_fits``. ``autocorrelation``, its ``_stderr`` and its ``_fit`` run over the first
+        lags. ``slope`` is the fit's at zero lag, and ``noise_variance`` that of white measurement
+        noise.
 
         With ``transfer`` it also holds ``g``, ``sigma``, ``time_constant`` and
         ``lyapunov_exponent``, each with its ``_stderr``. The last two are in the unit of ``dt``
@@ -110,11 +112,11 @@ def diagnose(
     return with_parameters(build_dataset(data, judgement, notes), parameters, transfer.text)
 
 
-def _coarseness(data: Recording, time_constant: float | None) -> Obstacle | None:
+def _coarseness(data: Recording, time_constant: float | None) -> Doubt | None:
     if time_constant is None or data.dt <= time_constant:
         return None
     unit = " (time is counted in samples)" if data.time_unit == "samples" else ""
-    return Obstacle(
+    return Doubt(
         "coarse",
         f"The sampling is too coarse: a step of {data.dt:g}{unit} does not resolve a time constant "
         f"of {time_constant:g}. Check that both have the same unit, and sample five times in a "

@@ -19,7 +19,7 @@ class Panel(Protocol[Rest]):
     def __call__(self, *values: Rest.args, **keywords: Rest.kwargs) -> Axes: ...
 
 
-class _Drawing(Figure):
+class Drawing(Figure):
     """A figure that a notebook shows although pyplot, whose state is global, does not know it."""
 
     def _repr_png_(self) -> bytes:
@@ -37,7 +37,7 @@ def panel(draw: Callable[Concatenate[Axes, Rest], Axes]) -> Panel[Rest]:
         if ax is None and values and (values[0] is None or hasattr(values[0], "set_xlabel")):
             ax, values = values[0], values[1:]
         if ax is None:
-            drawing = _Drawing(figsize=(5, 3.8), layout="constrained")
+            drawing = Drawing(figsize=(5, 3.8), layout="constrained")
             ax = drawing.subplots()
             vars(ax)["_repr_png_"] = drawing._repr_png_
         return draw(ax, *values, **keywords)

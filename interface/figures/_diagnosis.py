@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import TransferLike
-from drivennet.figures._axes import _Drawing, panel
+from drivennet.figures._axes import Drawing, panel
 from drivennet.figures._drawing import BLACK, BLUE, GREY, TRANSITION, add_legend, labelled
-from drivennet.figures._phases import _CHAOTIC, _CONTRACTING, phase_diagram
+from drivennet.figures._phases import CHAOTIC, CONTRACTING, phase_diagram
 
 _MOST_POINTS = 40
 _MEASURED: dict[str, Any] = {
@@ -34,9 +34,13 @@ def diagnosis(
     """
     _check(result)
     if figure is None:
-        figure = _Drawing(figsize=(10.5, 3.8), layout="constrained")
+        figure = Drawing(figsize=(10.5, 3.8), layout="constrained")
     verdict, reason = result["verdict"].item(), result["reason"].item()
-    title = textwrap.fill(f"{verdict}: {reason}", 120) if verdict == "undecided" else f"verdict: {verdict}"
+    title = (
+        textwrap.fill(f"{verdict}: {reason}", 120)
+        if verdict == "undecided"
+        else f"verdict: {verdict}"
+    )
     figure.suptitle(title, fontsize="medium", parse_math=False, usetex=False)
     left, middle, right = figure.subplots(1, 3)
     recorded_autocorrelation(left, result)
@@ -105,10 +109,10 @@ def _curvature_alone(ax: Axes, result: xr.Dataset) -> Axes:
     curvature, error = result["curvature"].item(), 2 * result["curvature_stderr"].item()
     if not np.isfinite(curvature + error):
         return _blank(ax, "no place\nwas estimated")
-    if result["cause"].item() not in ("", "edge", "imprecise"):
+    if not result["model_fits"]:
         return _blank(ax, "the curvature's sign\ndoes not tell here")
     reach = 1.6 * (abs(curvature) + error)
-    for side, colour, name in ((-1, _CHAOTIC, "chaotic"), (1, _CONTRACTING, "not chaotic")):
+    for side, colour, name in ((-1, CHAOTIC, "chaotic"), (1, CONTRACTING, "not chaotic")):
         ax.axhspan(0, side * reach, color=colour, linewidth=0, zorder=0)
         ax.text(0, 0.85 * side * reach, name, ha="center", va="center", fontsize="small")
     ax.axhline(0, **TRANSITION)

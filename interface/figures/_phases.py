@@ -32,8 +32,8 @@ from drivennet.figures._drawing import (
 )
 from drivennet.numerics import theory
 
-_CONTRACTING, _EXPANSIVE, _CHAOTIC = "#E8F3FA", "#FDF0C2", "#F6E3E6"
-_REGIMES = {"contracting": _CONTRACTING, "expansive": _EXPANSIVE, "chaotic": _CHAOTIC}
+CONTRACTING, EXPANSIVE, CHAOTIC = "#E8F3FA", "#FDF0C2", "#F6E3E6"
+_REGIMES = {"contracting": CONTRACTING, "expansive": EXPANSIVE, "chaotic": CHAOTIC}
 _GAPS = {"no stationary state": "#EDEDED", "several states": "#BDBDBD"}
 _RIDGE: dict[str, Any] = {"color": BLUE, "linewidth": 1.6}
 _CROSSING: dict[str, Any] = {"color": BLUE, "markerfacecolor": "white", "zorder": 4}
@@ -191,9 +191,9 @@ def peak_position(
             ax.annotate(rf"$\sigma = {at:.3g}$", (at, level), fontsize="small", **offset)
     bottom, top = min(ax.get_ylim()[0], -0.4), max(ax.get_ylim()[1], 1.4)
     for low, high, colour, name in (
-        (bottom, 0, _CONTRACTING, "contracting"),
-        (0, 1, _EXPANSIVE, "expansive"),
-        (1, top, _CHAOTIC, "chaotic"),
+        (bottom, 0, CONTRACTING, "contracting"),
+        (0, 1, EXPANSIVE, "expansive"),
+        (1, top, CHAOTIC, "chaotic"),
     ):
         ax.axhspan(low, high, color=colour, linewidth=0, zorder=0)
         at, side = (0.97, "right") if high == 0 else (0.03, "left")

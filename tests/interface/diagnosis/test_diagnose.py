@@ -140,7 +140,7 @@ def test_the_picture_shows_the_result(result):
 def test_without_parameters_the_picture_places_the_curvature(result):
     ax = dn.figures.recorded_phase(result.drop_vars("g"))
     assert ax.containers[0].lines[0].get_ydata() == [result.curvature]
-    misfit = result.drop_vars("g").assign(verdict="undecided", cause="smooth")
+    misfit = result.drop_vars("g").assign(verdict="undecided", model_fits=False)
     assert not dn.figures.recorded_phase(Figure().subplots(), misfit).has_data()
     with pytest.raises(dn.ParameterError, match="diagnose returns"):
         dn.figures.recorded_autocorrelation(xr.Dataset())

@@ -177,7 +177,9 @@ def test_a_transposed_array_is_named_and_a_wide_one_is_not():
     rng = np.random.default_rng(3)
     wide = lfilter([1], [1, -0.9], rng.normal(size=(50, 900)), axis=0)
     assert recording_of(wide).obstacle is None
-    assert recording_of(rng.normal(size=(50, 900))).obstacle is None
+    copies, sparse = np.tile(ACTIVITY[:, :1], 50), np.where(wide > 0, wide, np.nan)
+    for given in (rng.normal(size=(50, 900)), copies, sparse, 1e200 * wide):
+        assert recording_of(given).obstacle is None
 
 
 @pytest.mark.parametrize(
