@@ -74,7 +74,7 @@ def _labelled(series: "Series") -> "xr.DataArray":
     return array
 
 
-def _lines(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _lines(report: dict[Any, Any]) -> Iterator[tuple[str, str]]:
     # The unit comes from a file, and must not steer the terminal.
     unit = "".join(filter(str.isprintable, report["time_unit"]))
     yield "verdict", report["verdict"]

@@ -48,7 +48,7 @@ def table_of(recording: Any) -> Table:
     if isinstance(recording, xr.DataArray):
         return _of_labelled(recording)
     if isinstance(recording, pd.Series):
-        return _of_frame(recording.to_frame())
+        return _of_frame(recording.to_frame(0))
     if isinstance(recording, pd.DataFrame):
         return _of_frame(recording)
     if isinstance(recording, Mapping) or getattr(getattr(recording, "dtype", 0), "names", None):
@@ -73,6 +73,7 @@ def _of_array(recording: Any) -> Table:
     if array.dtype.kind not in "biuf" or not array.ndim:
         found = f"holds {array.dtype.name}" if array.ndim else f"is a {type(recording).__name__}"
         raise ParameterError(f"recording {found}; {_WANTED}")
+    array = array.squeeze() if array.ndim > 2 and array.size > 1 else array
     if array.ndim > 2:
         raise ParameterError(
             f"recording has the shape {array.shape}; {_WANTED}, and join trials in time with a "
@@ -105,6 +106,7 @@ def _of_frame(frame: pd.DataFrame) -> Table:
             "recording has an index of several levels; keep only the time in it, and unstack the "
             "units into columns"
         )
+    times: Times | None
     if clocks and not _is_time(index.name, index.dtype):
         times = _times_of(frame.iloc[:, clocks[0]], frame.columns[clocks[0]])
     else:
@@ -146,7 +148,7 @@ def _times_of_index(index: pd.Index) -> Times | None:
     if index.dtype.kind in "iu" and not _is_time(index.name, index.dtype) and len(index) > 1:
         # What is left of the default index after dropna() or a slice.
         counts = isinstance(index, pd.RangeIndex) or np.abs(np.diff(times.values)).min() == 1
-        return Times(times.values, "samples", count_rows=True) if counts else times
+        return Times(times.values, count_rows=True) if counts else times
     return times
 
 
@@ -209,14 +211,14 @@ def _of_labelled(array: xr.DataArray) -> Table:
     candidates = [
         *(clock.dims[0] for clock in clocks),
         *(name for name in array.dims if _is_time(name, None)),
-        *(name for name in array.dims if not _UNITS.fullmatch(str(name))),
+        *(name for name in array.dims if not _lists_units(array[name])),
         *array.dims,
     ]
     time = candidates[0]
     array = array.squeeze([n for n, size in array.sizes.items() if size == 1 and n != time])
     others = [name for name in array.dims if name != time]
     if len(others) > 1:
-        unit = next((name for name in others if _UNITS.fullmatch(str(name))), others[-1])
+        unit = next((name for name in others if _lists_units(array[name])), others[-1])
         extra = [str(name) for name in others if name != unit]
         choice = ", ".join(f"{name!r}: 0" for name in extra)
         raise ParameterError(
@@ -236,6 +238,10 @@ def _of_labelled(array: xr.DataArray) -> Table:
             return replace(table, times=_times_of(labels.values, labels.name, unit))
         table = replace(table, times=_times_of_index(pd.Index(labels.values, name=labels.name)))
     return table
+
+
+def _lists_units(dimension: xr.DataArray) -> bool:
+    return dimension.dtype.kind in "OSU" or bool(_UNITS.fullmatch(str(dimension.name)))
 
 
 def _of_chunked(array: xr.DataArray) -> Table:

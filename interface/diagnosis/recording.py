@@ -3,7 +3,8 @@
 import datetime
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import compress
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,10 @@ from drivennet.derivations.model.errors import ParameterError
 from drivennet.diagnosis.containers import Table, table_of
 from drivennet.diagnosis.doubts import Doubt
 from drivennet.diagnosis.sampling import Grid, agrees, grid_of, rising_rows
-from drivennet.simulation.validation import real_number
+from drivennet.simulation.validation import real_number, refusal
 
+_TIMEDELTAS = datetime.timedelta, np.timedelta64
+_SHORTEST = 1e-30  # its square must stay within doubles
 _ENTRIES_AT_ONCE = 2**22
 # In a shorter recording, a unit may rise throughout by chance.
 _FEWEST_ROWS_OF_A_CLOCK = 30
@@ -68,28 +71,36 @@ class Recording:
         return placed
 
 
-def duration_of(name: str, value: Any) -> float | None:
-    """A positive number. A timedelta is read in seconds, as dates in the labels are."""
-    if isinstance(value, datetime.timedelta | np.timedelta64):
-        value = pd.Timedelta(value) / pd.Timedelta(seconds=1)
-    return None if value is None else real_number(name, value, may_be_zero=False)
+def duration_of(name: str, value: Any, unit: str) -> float | None:
+    """A positive number, or a timedelta in the recording's unit of time."""
+    if isinstance(value, _TIMEDELTAS):
+        try:
+            value = pd.Timedelta(value) / pd.Timedelta(1, cast("Any", unit or "no unit"))
+        except ValueError:
+            raise ParameterError(
+                f"{name} is a timedelta, but the recording's time has no known unit; give a number"
+            ) from None
+    if value is None:
+        return None
+    if (number := real_number(name, value, may_be_zero=False)) < _SHORTEST:
+        raise refusal(name, value, f"at least {_SHORTEST:g}")
+    return number
 
 
 def recording_of(
     given: Any, dt: Any = None, advance: Callable[[float], None] = lambda share: None
 ) -> Recording:
     """Read the data once. ``advance`` is told each share of that work."""
-    step = duration_of("dt", dt)
-    unit = "s" if isinstance(dt, datetime.timedelta | np.timedelta64) else ""
     table = table_of(given)
+    labels = None if table.times is None or table.times.count_rows else table.times
+    unit = (labels.unit if labels else "") or ("s" if isinstance(dt, _TIMEDELTAS) else "")
+    step = duration_of("dt", dt, unit)
     if not table.rows or not len(table.names):
         lacking = "no column of numbers" if table.rows else "no samples"
         raise ParameterError(f"recording has {lacking}; give one with the shape (time, units)")
     kept, notes = _usable_units(table, advance)
     rows, grid = _timing(table, step, notes)
-    if table.times is not None and not table.times.count_rows:
-        unit = table.times.unit or unit
-    elif step is None:
+    if labels is None and step is None:
         unit = "samples"
         notes.append("Time is counted in samples, since there are no time labels and no dt=.")
     obstacle = (
@@ -124,9 +135,9 @@ def _usable_units(table: Table, advance: Callable[[float], None]) -> tuple[NDArr
     usable = ~(empty | constant | clock)
     left_out = {
         "holding no numbers": table.not_numbers,
-        "empty": [table.names[at] for at in np.flatnonzero(empty)],
-        "constant": [table.names[at] for at in np.flatnonzero(constant)],
-        "counting like a clock": [table.names[at] for at in np.flatnonzero(clock)],
+        "empty": list(compress(table.names, empty)),
+        "constant": list(compress(table.names, constant)),
+        "counting like a clock": list(compress(table.names, clock)),
     }
     notes = [f"Left out as {why}: {_listed(names)}." for why, names in left_out.items() if names]
     if gaps := int(missing[usable].sum()):

@@ -38,7 +38,7 @@ def diagnose(
         units are left out.
     dt : float or timedelta, optional
         The time between samples. It must agree with any time labels. Without either, time is
-        counted in samples. Dates and timedeltas count in seconds.
+        counted in samples. Labels that are dates or timedeltas count in seconds.
     transfer : str, sympy.Expr or callable, optional
         The network's transfer function, if its parameters are wanted. The recording must then be
         that function's argument, unscaled. The verdict does not use it.
@@ -81,7 +81,6 @@ def diagnose(
     >>> bool(result.curvature < -2 * result.curvature_stderr)
     True
     """
-    known = duration_of("time_constant", time_constant)
     shown = None if progress is None else switch("progress", progress)
     if transfer is not None:  # SymPy and Numba are slow to import, and a verdict needs neither
         from drivennet.derivations.model.transfer import as_transfer
@@ -90,6 +89,7 @@ def diagnose(
         transfer = as_transfer(transfer)
     with Progress(shown, 2, unit="pass") as bar:
         data = recording_of(recording, dt, bar.add)
+        known = duration_of("time_constant", time_constant, data.time_unit)
         if obstacle := data.obstacle or _coarseness(data, known):
             judgement = Judgement("undecided", obstacle.reason, obstacle.cause)
         else:

@@ -32,7 +32,7 @@ def grid_of(times: NDArray[np.float64], expected: float | None = None) -> Grid:
     """``times`` rise. The ``expected`` step is preferred, if the labels allow for it."""
     intervals, rows = np.diff(times), np.arange(times.size)
     line = np.polynomial.Polynomial.fit(rows, times - times[0], 1)
-    step = float(line(1) - line(0))
+    step = float(f"{line.deriv()(0):.12g}")  # without the rounding errors of the fit
     if np.abs(times - times[0] - line(rows)).max() < _OFF_THE_LINE * step:
         found = Grid(step, rows, 0, float(np.std(intervals) / step), True)
     else:
@@ -56,7 +56,7 @@ def _with_missing_rows(intervals: NDArray[np.float64], step: float) -> Grid:
     running = counts <= _PAUSE
     jitter = float(np.sqrt(np.mean((intervals[running] / step - counts[running]) ** 2)))
     step = float(intervals[running].sum() / counts[running].sum())
-    pauses = np.count_nonzero(counts > _KEPT_OF_A_PAUSE)
+    pauses = int(np.sum(counts > _KEPT_OF_A_PAUSE))
     kept = np.minimum(counts, max(_KEPT_OF_A_PAUSE, counts.size // max(pauses, 1)))
     places = np.concatenate([[0], np.cumsum(kept.astype(np.int64))])
     return Grid(step, places, int((counts - 1).sum()), jitter, jitter <= _MOST_JITTER)

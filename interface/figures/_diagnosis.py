@@ -15,6 +15,7 @@ from drivennet.figures._drawing import BLACK, BLUE, GREY, TRANSITION, add_legend
 from drivennet.figures._phases import CHAOTIC, CONTRACTING, phase_diagram
 
 _MOST_POINTS = 40
+_TANGENT: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}
 _MEASURED: dict[str, Any] = {
     "fmt": "o",
     "color": BLACK,
@@ -59,10 +60,10 @@ def recorded_autocorrelation(ax: Axes, result: xr.Dataset) -> Axes:
     if not result["lag"].size:
         return _blank(ax, "no autocorrelation\nwas measured")
     _draw_measured(ax, result, 0, first=0)
-    if np.isfinite(tangent := _tangent(result)).all():
+    if result["model_fits"]:
         ax.set_ylim(ax.get_ylim())
-        ax.plot(result["lag"], tangent, color=GREY, linestyle="--", linewidth=1, label="tangent")
-    add_legend(ax, loc="upper right")
+        ax.plot(result["lag"], _tangent(result), label="tangent", **_TANGENT)
+    add_legend(ax, loc="upper right" if result["model_fits"] else "best")
     return _over_lags(ax, result, "autocorrelation")
 
 
@@ -70,12 +71,12 @@ def recorded_autocorrelation(ax: Axes, result: xr.Dataset) -> Axes:
 def recorded_bend(ax: Axes, result: xr.Dataset) -> Axes:
     """A diagnosis's autocorrelation less its tangent at zero lag. In chaos it starts downward."""
     _check(result)
-    if not result["lag"].size or not np.isfinite(result["curvature"]):
-        return _blank(ax, "no curvature\nwas estimated")
+    if not result["model_fits"]:
+        return _blank(ax, "no curvature\nthat tells of chaos")
     lags = result["lag"].values
     near = result.isel(lag=slice(max(lags.size // 2 + 1, 5)))
     _draw_measured(ax, near, _tangent(near), first=1)
-    ax.axhline(0, color=GREY, linestyle="--", linewidth=1)
+    ax.axhline(0, **_TANGENT)
     return _over_lags(ax, result, "autocorrelation − tangent")
 
 
@@ -107,10 +108,8 @@ def recorded_phase(ax: Axes, result: xr.Dataset, *, transfer: TransferLike | Non
 
 def _curvature_alone(ax: Axes, result: xr.Dataset) -> Axes:
     curvature, error = result["curvature"].item(), 2 * result["curvature_stderr"].item()
-    if not np.isfinite(curvature + error):
-        return _blank(ax, "no place\nwas estimated")
-    if not result["model_fits"]:
-        return _blank(ax, "the curvature's sign\ndoes not tell here")
+    if not result["model_fits"] or not np.isfinite(curvature + error):
+        return _blank(ax, "no place on\nthe phase diagram")
     reach = 1.6 * (abs(curvature) + error)
     for side, colour, name in ((-1, CHAOTIC, "chaotic"), (1, CONTRACTING, "not chaotic")):
         ax.axhspan(0, side * reach, color=colour, linewidth=0, zorder=0)

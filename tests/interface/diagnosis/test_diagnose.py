@@ -59,7 +59,10 @@ def test_time_in_samples_changes_only_the_unit(activity, result):
 
 
 def test_a_known_time_constant(activity):
-    assert "5 samples for each time" in dn.diagnose(activity, time_constant=20).notes.item()
+    known = pd.Timedelta(seconds=0.02)
+    assert "5 samples for each time" in dn.diagnose(activity, time_constant=known).notes.item()
+    with pytest.raises(dn.ParameterError, match="no known unit"):
+        dn.diagnose(activity.to_numpy(), dt=4, time_constant=known)
     fixed = dn.diagnose(activity, transfer="tanh", time_constant=20)
     assert (fixed.time_constant, fixed.time_constant_stderr) == (20, 0)
     in_seconds = dn.diagnose(activity, transfer="tanh", time_constant=0.02)

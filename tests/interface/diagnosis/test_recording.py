@@ -45,6 +45,7 @@ LABELLED = {
     "time last": (lambda: labelled("time", "x", time=("time", TIMES, {"units": "ms"})).T, "ms"),
     "time under another name": (lambda: labelled("frame", "x", stamp=("frame", DATES)).T, "s"),
     "units first": (lambda: labelled("step", "neuron", step=TIMES).T, ""),
+    "named units first": (lambda: labelled("s", "x", s=TIMES, x=[*map(str, range(24))]).T, ""),
     "one trial": (lambda: labelled("t", "x", t=TIMES).expand_dims("trial"), ""),
     "one variable": (lambda: labelled("t", "x", t=TIMES).to_dataset(name="rate"), ""),
     "a variable a unit": (lambda: frame(time=TIMES).set_index("time").to_xarray(), ""),
@@ -76,8 +77,13 @@ def test_without_labels_time_is_in_samples_or_as_given(given):
 @pytest.mark.parametrize("kind", [np.float16, np.float32, np.int16, np.uint8, ">f8", bool])
 def test_any_real_type_and_one_unit(kind):
     values = np.abs(3 * ACTIVITY[:, 0]).round().astype(kind)
-    for given in (values, xr.DataArray(values)):
+    for given in (values, xr.DataArray(values), values[None, :, None]):
         np.testing.assert_array_equal(seen(recording_of(given)), values[:, None].astype(float))
+
+
+def test_a_series_is_one_unit_whatever_its_name():
+    recording = recording_of(pd.Series(ACTIVITY[:, 0], TIMES, name="t"))
+    assert (recording.shape, recording.dt) == ((600, 1), 0.25)
 
 
 def test_a_run_is_its_trajectory():
@@ -205,7 +211,7 @@ def test_refusals(given, message):
         recording_of(given)
 
 
-@pytest.mark.parametrize("dt", [0, -1, np.nan, "1 ms", [1, 2]])
+@pytest.mark.parametrize("dt", [0, -1, 1e-200, np.nan, "1 ms", [1, 2]])
 def test_a_bad_step(dt):
     with pytest.raises(dn.ParameterError, match="dt="):
         recording_of(ACTIVITY, dt)
