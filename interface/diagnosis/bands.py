@@ -6,6 +6,7 @@ same sums, so aliasing and leakage bias nothing.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -45,7 +46,7 @@ class Bands:
 def bands_of(statistics: Statistics) -> Bands:
     reach = len(statistics.fall) - 1
     edges = _edges(reach)
-    weights = np.array([_weights(*band, reach) for band in zip(edges, edges[1:], strict=False)])
+    weights = np.array([_weights(*band, reach) for band in pairwise(edges)])
     power = weights @ statistics.fall / statistics.variance
     shares = statistics.shares @ weights.T / statistics.variance
     # Sixteen blocks give a rough error, so only its ratio to that of independent Gaussian units is

@@ -11,9 +11,9 @@ from drivennet.diagnosis.fit import Fit
 from drivennet.diagnosis.statistics import Statistics, sampling_variance
 
 FEWEST_SAMPLES = 200
-#: A verdict needs the curvature this many standard errors from zero, and every rival account
-#: worse by this much in chi-square.
-ERRORS, BEATEN_BY = 2.5, 4.0
+#: A verdict needs the curvature this many standard errors from zero. "Chaotic" also needs every
+#: filtered stable network to fit worse, by this much in chi-square.
+ERRORS, BEATEN_BY = 2.0, 4.0
 # A finite network stays stable until its curvature is up to this many times its smallness below
 # zero, relative to the largest curvature. Measured on networks of 200 to 2,000 units.
 _LATE_ONSET = 13
@@ -67,17 +67,18 @@ def of_values(statistics: Statistics) -> Doubt | None:
         return Doubt(
             "outliers",
             f"The recording has jumps, spikes or outliers: its changes have a kurtosis of "
-            f"{kurtosis:.3g}, where the model's have 3. If they are artefacts, set them to NaN.",
+            f"{kurtosis:.3g}, where the model's have 3. Set artefacts to NaN, and give the "
+            "activity before the transfer function, not rates.",
         )
     return None
 
 
-def of_course(statistics: Statistics, fit: Fit, dt: float) -> Doubt | None:
+def of_course(statistics: Statistics, fit: Fit, smallness: float, dt: float) -> Doubt | None:
     """What is wrong with the course of the activity over time."""
     fall = statistics.fall / statistics.variance
     scatter = np.sqrt(sampling_variance(statistics.shares[..., 1])) / statistics.variance
     decay = min(fit.decay, len(fall))
-    period = signs.rhythm_period(statistics, decay)
+    period = signs.rhythm_period(statistics, decay, smallness)
     if not period and fall[1] > 0.98 - min(3 * scatter, 0.3):
         return Doubt(
             "coarse",
@@ -93,7 +94,7 @@ def of_course(statistics: Statistics, fit: Fit, dt: float) -> Doubt | None:
             "sixteenth of the recording, which is too short for it. Record for at least 20 times "
             "as long as the correlation lasts, and remove any drift at its source.",
         )
-    slowest = signs.slowest_power(statistics, decay)
+    slowest = signs.slowest_power(statistics, decay, smallness)
     if slowest > 1:
         return Doubt(
             "drift",
@@ -128,7 +129,7 @@ def of_independence(statistics: Statistics, slow: signs.Sharing) -> Doubt | None
     if fast.exceeds(0.05, 0.02, 0.001) or slow.exceeds(0.05, 0.14, signs.USUAL_SMALLNESS):
         return Doubt(
             "common",
-            "The units move together, as with a common input, mixed channels or activity of few "
+            "The units move together, as with a common input or drift, mixed channels or activity of few "
             "dimensions. The test needs a large network whose units each have their own input. "
             "Record separate units, and subtract any signal that they share.",
         )
@@ -147,16 +148,17 @@ _SMOOTH = Doubt(
 def of_shape(statistics: Statistics, bands: Bands, fit: Fit) -> Doubt | None:
     """Where the autocorrelation is not one that a network with white input can have."""
     most_slope = (fit.slope + 3 * fit.slope_stderr) * fit.decay / fit.variance
-    if fit.slope < 4 * fit.slope_stderr and most_slope < 0.3:
+    # A kink so slight could also be the tail of a filter that no rival has, so it must be plain.
+    if fit.slope < 7 * fit.slope_stderr and most_slope < 0.25:
         return _SMOOTH
     # A filter shorter than a sample acts like measurement noise of negative variance.
     if fit.noise < -max(5 * fit.noise_stderr, 0.03 * statistics.fall[1] / statistics.variance):
         return _SMOOTH
     limit = special.chdtri(len(bands.power) - 4, 1e-3)
-    filtered = rivals.misfit_with_filter(bands, fit)
-    if fit.misfit > limit and fit.curvature < 0:
-        filtered = min(filtered, rivals.misfit_if_stable(bands, fit))
-    if filtered < min(fit.misfit - 12, max(limit, fit.misfit / 3)):
+    better = min(fit.misfit - 12, max(limit, fit.misfit / 3))
+    if better > 0 and rivals.misfit_with_filter(bands, fit) < better:
+        return _SMOOTH
+    if fit.misfit > limit and fit.curvature < 0 and rivals.fits_if_stable(bands, fit, better):
         return _SMOOTH
     if fit.misfit > limit:
         return Doubt(
@@ -190,43 +192,41 @@ def of_sign(bands: Bands, fit: Fit, smallness: float) -> Doubt | None:
     onset = _LATE_ONSET * smallness * largest if fit.curvature < 0 else 0
     # Where the error spans all curvatures, most results that pass the threshold would be chance.
     errors = ERRORS + 2 * max(fit.curvature_stderr / largest - 0.4, 0)
-    if (
-        size < np.hypot(errors * fit.curvature_stderr, onset)
-        or fit.slope < 4 * fit.slope_stderr
-        or rivals.misfit_at_edge(bands, fit) < fit.misfit + BEATEN_BY
-    ):
+    if size < np.hypot(errors * fit.curvature_stderr, onset):
         return _too_close(fit, onset)
-    if fit.curvature < 0 and rivals.misfit_if_stable(bands, fit) < fit.misfit + BEATEN_BY:
+    if fit.slope < 4 * fit.slope_stderr or (
+        fit.curvature < 0 and rivals.fits_if_stable(bands, fit, fit.misfit + BEATEN_BY)
+    ):
         return Doubt(
-            "imprecise",
-            "The curvature is negative, but a stable network with correlated input or behind a "
-            "low-pass filter would fit as well. Faster sampling, less measurement noise or more "
-            "data would tell them apart.",
+            "filter",
+            "A stable network with correlated input or behind a low-pass filter would fit as "
+            "well. If there is neither, the sampling is too coarse, the measurement noise too "
+            "strong or the data too little to show it: sample faster, or record more.",
         )
     return None
 
 
 def _too_close(fit: Fit, onset: float) -> Doubt:
     size, error = abs(fit.curvature), fit.curvature_stderr
-    if size < 1.2 * onset and ERRORS * error < onset:
+    if ERRORS * error < onset:
         return Doubt(
             "edge",
             "The network is too near the edge of chaos: the curvature is slightly negative, but "
-            "a network whose activity has so few dimensions can still be stable there. Only a "
-            "larger network, or a measurement of how a perturbation grows, would decide.",
+            "a network whose activity has so few dimensions can still be stable there. It would "
+            "take a larger network, or a measurement of how a perturbation grows.",
         )
-    # Aim at four standard errors, for the measured curvature or else for one just within the error.
-    factor = max((4 * error / min(max(size, error), fit.largest_curvature)) ** 2, 2)
-    more = f"about {float(f'{factor:.1g}'):,.0f} times as much data (more units or more time)"
-    if size < error:
-        more = more.replace("about", "at least")
-    help_ = f"It would take {more}."
-    if fit.decay < 10:
-        help_ += " Faster sampling would help too."
-    if fit.noise > fit.slope:
-        help_ += " So would less measurement noise." if fit.decay < 10 else " Less noise helps too."
+    # Aim at three standard errors, for the measured curvature or else for one at the error's end.
+    factor = max((3 * error / min(max(size, error), fit.largest_curvature)) ** 2, 2)
+    remedy = (
+        f"It would take {'at least' if size < error else 'about'} {float(f'{factor:.1g}'):,.0f} "
+        "times as much data, from more units or a longer recording."
+    )
+    if fit.decay < 8:
+        remedy += " The sampling is coarse, so a faster one would help more."
+    if fit.noise > 3 * fit.slope:
+        remedy += " Less measurement noise would help too."
     if size + 2 * error < 0.5 * fit.largest_curvature:
         return Doubt(
-            "edge", f"The network is too near the edge of chaos to tell on which side. {help_}"
+            "edge", f"The network is too near the edge of chaos to tell on which side. {remedy}"
         )
-    return Doubt("imprecise", f"There is too little data to tell the curvature's sign. {help_}")
+    return Doubt("imprecise", f"There is too little data to tell the curvature's sign. {remedy}")

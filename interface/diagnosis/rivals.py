@@ -1,6 +1,7 @@
-"""Other accounts of a recording, which a verdict must beat. Each gives its least misfit."""
+"""Networks behind a low-pass filter: the rival accounts of a recording, and their least misfit."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from drivennet.diagnosis.fit import (
     minimise,
     network_power,
     residuals,
-    total_power,
 )
 from drivennet.diagnosis.statistics import Floats
 
@@ -44,49 +44,48 @@ def _butterworth(frequency: Floats, time: float) -> Floats:
     return 1 / (1 + (frequency * time) ** 4)
 
 
-FILTERS = (_before_sampling, _one_pole, _gaussian, _butterworth)
-
-
-def misfit_at_edge(bands: Bands, fit: Fit) -> float:
-    """A network whose curvature is zero."""
-
-    def function(others: Floats) -> Floats:
-        trial = np.insert(others, SHARE, EDGE)
-        return residuals(trial, total_power(trial, bands), bands, fit.tolerance)
-
-    start, lower, upper = (np.delete(values, SHARE) for values in (fit.parameters, LOWER, UPPER))
-    return float((minimise(function, start, lower, upper)[1] ** 2).sum())
-
-
 def _misfit_through(
-    passed: Filter, bands: Bands, fit: Fit, start: Floats, time: float, least_share: float
+    filters: dict[Filter, float], bands: Bands, fit: Fit, start: Floats, least_share: float
 ) -> float:
+    """The filters act in a row, and their times are fitted from the ones given."""
     nodes = bands.centres + bands.widths * np.array([[-0.5], [0.5]]) / np.sqrt(3)
     frequencies = 2 * np.sin(nodes / 2)
+    # Most trials change only a filter or the noise.
+    unfiltered = lru_cache(8)(lambda network: network_power(np.array(network), bands))
 
     def function(trial: Floats) -> Floats:
-        power = network_power(trial, bands) * passed(frequencies, np.exp(trial[-1])).mean(0)
-        return residuals(trial, power + trial[NOISE] * bands.of_noise, bands, fit.tolerance)
+        times = np.exp(trial[len(start) :])
+        passed = np.prod([of(frequencies, t) for of, t in zip(filters, times, strict=True)], 0)
+        power = unfiltered(tuple(trial[:NOISE])) * passed.mean(0) + trial[NOISE] * bands.of_noise
+        return residuals(trial, power, bands, fit.tolerance)
 
-    lower, upper = np.append(LOWER, -4), np.append(UPPER, 12)
-    lower[SHARE], lower[NOISE] = least_share, min(fit.parameters[NOISE], 0)
-    return float((minimise(function, np.append(start, np.log(time)), lower, upper)[1] ** 2).sum())
+    lower, upper = np.append(LOWER, [-4] * len(filters)), np.append(UPPER, [12] * len(filters))
+    lower[SHARE], lower[NOISE] = least_share, min(fit.noise, 0)
+    first = np.append(start, np.log(list(filters.values())))
+    return float((minimise(function, first, lower, upper)[1] ** 2).sum())
 
 
 def misfit_with_filter(bands: Bands, fit: Fit) -> float:
     """Much the same network, behind a short filter."""
     return min(
-        _misfit_through(passed, bands, fit, fit.parameters, 0.6, 0)
-        for passed in (_before_sampling, _gaussian)
+        _misfit_through({kind: 0.6}, bands, fit, fit.parameters, 0)
+        for kind in (_before_sampling, _gaussian)
     )
 
 
-def misfit_if_stable(bands: Bands, fit: Fit) -> float:
-    """A network that is not chaotic, behind any filter that makes it look so."""
+def fits_if_stable(bands: Bands, fit: Fit, limit: float) -> bool:
+    """Whether a network that is not chaotic has a misfit below the limit, behind some filter."""
     start = fit.parameters.copy()
     start[SHARE], start[ORDER] = 0.85, USUAL_ORDER
-    return min(
-        _misfit_through(passed, bands, fit, start, time, EDGE)
-        for passed in FILTERS
-        for time in (max(0.05 * fit.decay, 0.3), 0.4 * fit.decay)
+    short, long = max(0.05 * fit.decay, 0.3), 0.5 * fit.decay
+    rivals = (
+        {_before_sampling: short},
+        {_before_sampling: long},
+        {_gaussian: short},
+        {_before_sampling: short, _one_pole: long},  # the rise and decay of a calcium indicator
+        {_gaussian: short, _one_pole: long},
+        {_gaussian: long, _one_pole: short},
+        {_butterworth: short, _one_pole: long},
+        {_butterworth: long, _one_pole: short},
     )
+    return any(_misfit_through(filters, bands, fit, start, EDGE) < limit for filters in rivals)

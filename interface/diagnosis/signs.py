@@ -63,7 +63,7 @@ def _independent(units: int, most: Floats | float) -> Any:
     return 1 / (1 / units + 1 / most)
 
 
-def slowest_power(statistics: Statistics, decay: float) -> float:
+def slowest_power(statistics: Statistics, decay: float, smallness: float) -> float:
     """The log of the power in the two slowest cosines, over that which the next ones suggest.
 
     It is in units of what a sound recording reaches, whose correlation lasts ``decay`` samples.
@@ -76,14 +76,15 @@ def slowest_power(statistics: Statistics, decay: float) -> float:
     ratio, count = power[:2].mean() / power[4:].mean(), _independent(values.shape[1], 40)
     chance = special.fdtri(2 * count, 20 * count, 1 - _FALSE_ALARM if ratio > 1 else _FALSE_ALARM)
     # The slowest modes of a finite network add to chance.
-    return float(np.log(ratio) / (abs(np.log(chance)) + np.log(2.2)))
+    return float(np.log(ratio) / (abs(np.log(chance)) + np.log(1.4 + 50 * smallness)))
 
 
-def rhythm_period(statistics: Statistics, decay: float) -> float | None:
+def rhythm_period(statistics: Statistics, decay: float, smallness: float) -> float | None:
     """The period of the strongest line in the spectrum, in samples, if there is one.
 
     The outline resolves slow rhythms, and the excerpt fast ones.
     """
+    slow_modes = max(1 / (0.03 + 6 * smallness), 4)
     for series, stride in (statistics.excerpt, 1), (statistics.outline, statistics.stride):
         values = standardised(series)
         if not values.size:
@@ -94,7 +95,7 @@ def rhythm_period(statistics: Statistics, decay: float) -> float | None:
         # The floor is that of rounding, above which a line must also stand.
         around = ndimage.median_filter(power, 25, mode="reflect") + 1e-13 * power.max()
         # A finite network has weak lines of its own, but only slow ones.
-        count = _independent(values.shape[1], np.clip(16 * decay / periods, 4, 100))
+        count = _independent(values.shape[1], np.clip(16 * decay / periods, slow_modes, 100))
         # The median of 25 tapered neighbours is as steady as the mean of about 9 independent ones.
         chance = special.fdtri(2 * count, 18 * count, 1 - _FALSE_ALARM / len(power))
         lines = power > around * chance * count / special.gammaincinv(count, 0.5)

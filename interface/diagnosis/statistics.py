@@ -32,7 +32,7 @@ class Statistics:
     #: (block, group, lag), from lag 0: the sum of half the squared increments, and their number.
     sums: Floats
     pairs: Floats
-    #: For each unit: its mean and variance, and the mean 2nd and 4th powers of its one-step changes.
+    #: Each unit's mean and variance, and the mean 2nd and 4th powers of its one-step changes.
     means: Floats
     variances: Floats
     step_squares: Floats
@@ -180,7 +180,7 @@ class _Piece:
         if not present.all():
             values[~present] = 0
         self.values, self.length = values, values.shape[1]
-        # Where the units share their gaps, one row does for all, which saves two transforms in three.
+        # Where the units share their gaps, one row does for all and saves two transforms in three.
         self.present = present[:1] if (present == present[0]).all() else present
         self.transform = self._transformed(values)
         self.presence = self._transformed(self.present.astype(float))

@@ -22,7 +22,7 @@ def _nothing() -> Floats:
 
 @dataclass(frozen=True)
 class Judgement:
-    """In the recording's units, and those of ``dt``. What could not be estimated is NaN or empty."""
+    """In the units of the recording and of ``dt``. What was not estimated is NaN or empty."""
 
     #: "chaotic", "not chaotic" or "undecided".
     verdict: str
@@ -62,7 +62,7 @@ def judge(statistics: Statistics, dt: float = 1.0) -> Judgement:
     fit = fit_family(bands, statistics.fall / scale, statistics.units, smallness)
     doubt = (
         doubts.of_values(statistics)
-        or doubts.of_course(statistics, fit, dt)
+        or doubts.of_course(statistics, fit, smallness, dt)
         or doubts.of_independence(statistics, shared)
         or doubts.of_shape(statistics, bands, fit)
         or doubts.of_sign(bands, fit, smallness)
