@@ -52,7 +52,7 @@ def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
-def _simulated(seed: int) -> Network:
+def _simulated(seed: int, size: int | None) -> Network:
     rng, transfer = np.random.default_rng([seed, 0]), TRANSFERS[seed % len(TRANSFERS)]
     sigma = _log_uniform(rng, *((0.1, 0.2) if rng.random() < 0.15 else (0.2, 2.0)))
     if transfer == "relu":
@@ -62,7 +62,7 @@ def _simulated(seed: int) -> Network:
         g = rng.uniform(low, high) * dn.critical_coupling(sigma, transfer=transfer)
     # Strong input needs the shorter step, and then fewer units keep the cost the same.
     step, largest = (0.05, 1400) if sigma > 0.6 or rng.random() < 0.3 else (0.1, 2000)
-    n = int(rng.integers(1000, largest, endpoint=True))
+    n = size or int(rng.integers(1000, largest, endpoint=True))
     measures = ("lyapunov_exponent", "curvature", "variance")
     run = dn.simulate(
         g, sigma, n=n, duration=DURATION, dt=step, transfer=transfer, measure=measures,
@@ -73,16 +73,16 @@ def _simulated(seed: int) -> Network:
     return Network(seed, transfer, float(g), sigma, n, step, trajectory, *truth)
 
 
-def network(seed: int, folder: Path | None = None) -> Network:
+def network(seed: int, folder: Path | None = None, size: int | None = None) -> Network:
     """The network of a seed, simulated only if ``folder`` does not hold it yet."""
     if folder is None:
-        return _simulated(seed)
-    path = folder / f"{seed}.npz"
+        return _simulated(seed, size)
+    path = folder / (f"{seed}-of-{size}.npz" if size else f"{seed}.npz")
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
         unfinished = path.with_suffix(f".{os.getpid()}")
         with unfinished.open("wb") as file:
-            np.savez(file, **_simulated(seed)._asdict())
+            np.savez(file, **_simulated(seed, size)._asdict())
         unfinished.replace(path)
     with np.load(path) as stored:
         return Network(**{key: a if a.ndim else a.item() for key, a in stored.items()})

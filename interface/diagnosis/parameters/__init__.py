@@ -15,7 +15,6 @@ from scipy.special import chdtrc
 
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.diagnosis.parameters import errors
 from drivennet.diagnosis.parameters.profile import SIZE, STEP, TIME, Fit, Profile
 from drivennet.diagnosis.parameters.theory import exponents
 from drivennet.diagnosis.statistics import Floats, Statistics
@@ -54,7 +53,7 @@ def estimate(
             fit = Fit(tables_of(transfer), statistics, time_constant and time_constant / dt)
             profile = fit.profile()
             if chdtrc(profile.freedom, profile.misfit.min()) > _FALSE_REFUSALS:
-                return _within_errors(profile, dt, time_constant)
+                return _within_errors(fit, profile, dt, time_constant)
     except DrivennetError as error:
         return Parameters(
             remark=f"No parameters were estimated, because the theory failed: {error}."
@@ -67,7 +66,7 @@ def estimate(
     )
 
 
-def _along(profile: Profile, dt: float) -> tuple[Floats, Floats, Floats]:
+def _along(fit: Fit, profile: Profile, dt: float) -> tuple[Floats, Floats, Floats]:
     """On a fine mesh of places: the excess of chi-squared, and the four parameters with their
     errors at that place. An error has the sign of its parameter's change with the variance."""
     there = np.flatnonzero(np.isfinite(profile.misfit))
@@ -78,7 +77,7 @@ def _along(profile: Profile, dt: float) -> tuple[Floats, Floats, Floats]:
     slopes = np.zeros((*values.shape, 3))
     slopes[..., SIZE], slopes[..., TIME] = (larger - values) / STEP, values * [[0], [0], [1], [-1]]
     variances = np.einsum("vpi,pij,vpj->vp", slopes, profile.covariance[there], slopes)
-    variances[0] += (errors.COUPLING * values[0]) ** 2
+    variances[0] += fit.errors.of_coupling(values[0]) ** 2
     spreads = np.copysign(np.sqrt(variances), slopes[..., SIZE])
     places = profile.places[there]
     rows = np.vstack([profile.misfit[there], values, spreads])
@@ -86,8 +85,10 @@ def _along(profile: Profile, dt: float) -> tuple[Floats, Floats, Floats]:
     return rows[0] - rows[0].min(), rows[1:5], rows[5:]
 
 
-def _within_errors(profile: Profile, dt: float, time_constant: float | None) -> Parameters:
-    excess, values, spreads = _along(profile, dt)
+def _within_errors(
+    fit: Fit, profile: Profile, dt: float, time_constant: float | None
+) -> Parameters:
+    excess, values, spreads = _along(fit, profile, dt)
     # Where the misfit is flat its minimum is chance, so the estimate is the likelihood's median
     # along the arc in the plane of g and sigma.
     arc = np.hypot(np.gradient(values[0]), np.gradient(values[1]) / values[1].max())
@@ -97,7 +98,7 @@ def _within_errors(profile: Profile, dt: float, time_constant: float | None) -> 
     inside = excess < _TWO_ERRORS
     values, room = values[:, inside], spreads[:, inside] * np.sqrt(_TWO_ERRORS - excess[inside])
     stderrs = (np.abs(values - centre[:, None]) + np.abs(room)).max(1) / 2
-    stderrs[3] = np.hypot(stderrs[3], errors.EXPONENT / centre[2])
+    stderrs[3] = np.hypot(stderrs[3], fit.errors.of_exponent(centre[2], dt * fit.half_life))
     remark = ""
     if time_constant is not None:
         centre[2], stderrs[2] = time_constant, 0

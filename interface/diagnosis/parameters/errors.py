@@ -1,35 +1,46 @@
-"""How far a recording of some units of a finite network may lie from the theory.
-
-The three allowances hold for a thousand units and more. They were set on the calibration's tuning
-set (``benchmarks/diagnosis_calibration``).
-"""
+"""How far a recording of some units of a finite network may lie from the theory."""
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
+from drivennet.diagnosis import signs
 from drivennet.diagnosis.bands import Bands
-from drivennet.diagnosis.statistics import Floats
+from drivennet.diagnosis.statistics import Floats, Statistics
 
-#: A finite network has few slow modes, so the power in its slowest band is off by this fraction.
-SLOWEST_POWER = 0.08
-#: It acts like an infinite one whose coupling differs by this fraction.
-COUPLING = 0.012
-#: Its exponent lies below the theory's by about this much, per time constant.
-EXPONENT = 0.01
+# Standard deviations that a network's finite size causes. Each has a fixed part, and a factor of
+# the mean squared correlation of two units, which grows as the network shrinks or slows. They were
+# set on the tuning set of ``benchmarks.diagnosis_calibration``, with 300 to 2,000 units.
+_SLOWEST_POWER = 0.06, 4
+_COUPLING = 0.008, 0.5
+_EXPONENT = 0.007, 2.5  # per time constant, and per half-life of the autocorrelation
 # Keeps a very long recording from being refused for a deviation that nobody could care about.
 _ANY_POWER = 0.002
 
 
-def whitening(bands: Bands) -> Floats:
-    """The matrix that makes the errors of the bands' log powers independent, each of variance 1.
+class Errors:
+    def __init__(self, statistics: Statistics) -> None:
+        self._smallness = signs.smallness(signs.sharing(statistics.outline))
 
-    ``bands.scatter`` is from blocks of time that hold all units, which may so be correlated.
-    """
-    variances = np.abs(bands.power) / bands.of_noise * bands.widths
-    slowness = np.cumsum(variances[::-1])[::-1] / variances.sum()
-    errors = np.sqrt(bands.scatter**2 + (SLOWEST_POWER * slowness) ** 2 + _ANY_POWER**2)
-    covariance = np.diag(errors**2) + _between_units(bands, slowness, errors)
-    return solve_triangular(cholesky(covariance, lower=True), np.eye(errors.size), lower=True)
+    def of_coupling(self, g: Floats) -> Floats:
+        """The network acts like an infinite one with another coupling."""
+        return g * np.hypot(_COUPLING[0], _COUPLING[1] * self._smallness)
+
+    def of_exponent(self, time_constant: float, half_life: float) -> float:
+        """Its exponent mostly lies below that of the infinite one."""
+        fixed, factor = _EXPONENT
+        return float(np.hypot(fixed / time_constant, factor * self._smallness / half_life))
+
+    def whitening(self, bands: Bands) -> Floats:
+        """The matrix that makes the errors of the bands' log powers independent, of variance 1.
+
+        ``bands.scatter`` is from blocks of time that hold all units, which may so be correlated.
+        """
+        variances = np.abs(bands.power) / bands.of_noise * bands.widths
+        slowness = np.cumsum(variances[::-1])[::-1] / variances.sum()
+        of_size = slowness * np.hypot(_SLOWEST_POWER[0], _SLOWEST_POWER[1] * self._smallness)
+        errors = np.sqrt(bands.scatter**2 + of_size**2 + _ANY_POWER**2)
+        covariance = np.diag(errors**2) + _between_units(bands, slowness, errors)
+        return solve_triangular(cholesky(covariance, lower=True), np.eye(errors.size), lower=True)
 
 
 def _between_units(bands: Bands, slowness: Floats, errors: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from drivennet.diagnosis.bands import bands_of
-from drivennet.diagnosis.parameters.errors import whitening
+from drivennet.diagnosis.parameters.errors import Errors
 from drivennet.diagnosis.parameters.theory import falls, states_with
 from drivennet.diagnosis.statistics import Floats, Statistics
 from drivennet.numerics.doubles.states import States, Tables
@@ -46,11 +46,12 @@ class Fit:
         self._tables, self._time_constant = tables, time_constant
         self._free = [SIZE, TIME, NOISE] if time_constant is None else [SIZE, NOISE]
         self._variance, self._bands = statistics.variance, bands_of(statistics)
-        self._white = whitening(self._bands)
+        self.errors = Errors(statistics)
+        self._white = self.errors.whitening(self._bands)
 
         fall = statistics.fall / self._variance
         noise = np.clip(2 * fall[1] - fall[2], 0, 0.99)
-        self._half_life = np.argmax(np.append(fall, np.inf) > (1 + noise) / 2)
+        self.half_life = int(np.argmax(np.append(fall, np.inf) > (1 + noise) / 2))
         self._start = np.array([np.log(self._variance * (1 - noise)), 0, noise])
 
         # The log of the fall is so smooth in the log of the lag that few values give it all.
@@ -66,7 +67,7 @@ class Fit:
         places = np.linspace(0.01, 8 - min(self._start[SIZE], 0), _PLACES)
         unknowns = np.tile(self._start, (_PLACES, 1))
         rates = states_with(self._tables, np.exp(unknowns[:, SIZE]), 1 / np.cosh(places))[0].rate
-        unknowns[:, TIME] = np.log(self._time_constant or self._half_life * rates)
+        unknowns[:, TIME] = np.log(self._time_constant or self.half_life * rates)
         found = self._best(places, unknowns)
         for _ in range(_ZOOMS):
             near = np.flatnonzero(found.misfit < found.misfit.min() + _WINDOW)
