@@ -18,6 +18,7 @@ _MOST_LOCAL_VALUES = 2**25  # 256 MB
 _VARIABLES = {
     "lyapunov_exponent": ("exponent", "Lyapunov exponent per step"),
     "lyapunov_exponent_stderr": ("stderr", "standard error of the exponent, from blocks of time"),
+    "forgetting_time": ("forgetting_time", "steps in which a displacement shrinks by the factor e"),
     "solver_error": ("error", "change of the exponent at half the solver's resolution"),
     "mean_square_state": ("mean_square_state", "mean square state"),
     "mean_square_slope": ("mean_square_slope", "mean square slope of the transfer function"),
@@ -77,6 +78,7 @@ def predict(
         ``lyapunov_exponent`` is per step. It is the mean after the warm-up of ``local_exponent``,
         which has the dimension ``time``. ``lyapunov_exponent_stderr`` comes from its scatter
         between ten blocks of time, and ``solver_error`` estimates the numerical error.
+        ``forgetting_time`` is in steps, and infinite unless the exponent is negative.
         ``mean_square_state`` and ``mean_square_slope`` are those of r and phi'. ``saturation`` is
         the share of the time for which input and bias alone put a driven unit where a function such
         as tanh has under a tenth of its slope. ``settled`` is false, with a warning, if the signal

@@ -24,7 +24,7 @@ def checked_signal(signal: Any, warmup: Any, features: int | None = None) -> np.
     samples, columns = array.shape
     if not array.size:
         raise ParameterError(f"signal is empty, with the shape {array.shape}; {_SHAPE}")
-    turned = "; time runs along the first axis, so you may have to pass signal.T"
+    turned = "; time runs along the first axis of one series, so you may have to pass signal.T"
     if features is not None and columns != features:
         raise ParameterError(
             f"signal has {columns} features, and the input weights take {features}"
@@ -87,7 +87,6 @@ def real_array(name: str, values: Any, remedy: str = _SHAPE) -> np.ndarray:
     if array.dtype.kind not in "biuf":
         for entry in array.flat:
             if array.dtype.kind != "O" or not (entry is None or isinstance(entry, numbers.Real)):
-                raise ParameterError(
-                    f"{name} holds values of type {type(entry).__name__}; give real numbers only"
-                )
+                kind = "text" if isinstance(entry, str) else f"a {type(entry).__name__}"
+                raise ParameterError(f"{name} holds {kind}; give real numbers only")
     return array.real.astype(float, copy=False)

@@ -9,6 +9,7 @@ from sympy.printing.numpy import NumPyPrinter
 from drivennet.derivations.chapters.evaluation import averages, lags, timed
 from drivennet.derivations.chapters.evaluation.averages import A1, A2, B1, B2, D
 from drivennet.derivations.chapters.reservoirs.definitions import R, r, rho_J
+from drivennet.derivations.chapters.reservoirs.dynamics import lambda_step
 from drivennet.derivations.chapters.reservoirs.means import C_slope
 from drivennet.derivations.language import notation
 from drivennet.derivations.language.algebra import equation, residual, solved_for
@@ -41,7 +42,7 @@ _PARAMETERS = {
     "binding": lags.k, "lift": lags.ell(tau), "well": lags.w(tau), "response": lags.beta(0),
     "square": _square, "dynamic": _dynamic, "inverse": _inverse, "excess": _excess,
     "leak": notation.ell, "time": notation.tau_s, "steps": notation.k, "decay": timed.lambda_0,
-    "own": _own, "beside": _beside, "last": _last, "output": _output,
+    "own": _own, "beside": _beside, "last": _last, "output": _output, "exponent": lambda_step,
 }  # fmt: skip
 
 
@@ -187,6 +188,7 @@ def _reservoir_formulas() -> Iterator[tuple[str, str, sp.Expr]]:
     local = statement("reservoir_local_exponent")[0].rhs
     (logarithm,) = local.atoms(sp.log)
     yield "local_exponent", "square", local.subs(logarithm, sp.log(_square))
+    yield "forgetting_time", "exponent", statement("reservoir_forgetting_time")[1].rhs
     steady = statement("quiet_reservoir")[0].rhs.subs({sp.Abs(phi_prime(0)): averages.slope})
     yield "steady_growth", "leak g slope", sp.exp(steady).subs(rho_J, g)
 

@@ -111,7 +111,7 @@ def shape_of(transfer: Transfer, finest_step: float) -> Shape:
     steepest = float(abs(slopes).max())
     scale = float(abs(slopes[abs(x) <= 4]).max()) or steepest or 1.0
     frequency, fastest = _frequency(slope, scale)
-    frequency = max(3 * frequency, 50 / np.diff(kinks).min(initial=np.inf))
+    frequency = max(4 * frequency, 25 / np.diff(kinks).min(initial=np.inf))
     sides = _at(slope, np.nextafter(kinks[:, None], [-np.inf, np.inf]))
     jumps = np.diff(sides)[:, 0] ** 2
     sharp = jumps > 1e-12 * scale**2

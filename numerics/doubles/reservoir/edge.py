@@ -19,7 +19,6 @@ from drivennet.numerics.doubles.reservoir.solve import (
 LARGEST_RADIUS = 100.0
 ACCURACY = 1e-3  # relative
 _WIDEST, _NARROWEST = math.log(1.5), math.log(1.02)  # steps of the scan
-_RUNAWAY = 100  # growth of the mean square state in one more pass of the signal
 
 
 class _Search:
@@ -75,7 +74,7 @@ class _Search:
         """From the nearest point that is far enough to show it."""
         others = (x for x, y in self.exponents.items() if abs(x - root) > 5e-3 and y < math.inf)
         other = min(others, key=lambda x: abs(x - root), default=root - 0.01)
-        return abs(self(other) / (other - root))
+        return abs(self(other) / (other - root)) + 1e-300
 
 
 def _diverges(reservoir: Reservoir, place: float) -> NoSolutionError:
@@ -110,7 +109,8 @@ def critical_radius(reservoir: Reservoir) -> tuple[float, Prediction]:
             root = search.root(*search.bracket(low))
             assert search.nearest is not None
     assert search.nearest is not None
-    prediction = judged(search.nearest)
-    if prediction.growth > _RUNAWAY and not reservoir.shape.is_bounded:
+    prediction = judged(search.nearest, search.slope_at(root))
+    # A linear reservoir forgets right up to the radius at which its state diverges.
+    if prediction.runs_away and not reservoir.shape.transfer.is_linear:
         raise _diverges(reservoir, root)
     return math.exp(root), prediction

@@ -8,6 +8,7 @@ averages over time of waves in the offsets, at one time and at two. What is left
 import math
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -18,7 +19,8 @@ from drivennet.numerics.doubles.rules import Array
 
 _SEED = 1  # a prediction is a function of its arguments
 _TIMES = 256  # at which the waves are averaged
-_LAGS = 1, 4, 16, 101
+_LAGS = 1, 4, 16
+_SPANS = 4, 16  # of running means, which a leaky unit feels
 _MOST_DRAWS = 2**22  # entries
 
 
@@ -71,42 +73,49 @@ class Units(ABC):
         return Kinds(rows[first], np.bincount(owner, shares) / shares.sum(), is_exact)
 
     def _sample(self, most: int) -> Kinds:
-        generator, count, best = np.random.default_rng([_SEED, most]), most, None
+        generator, count = np.random.default_rng([_SEED, most]), most
+        best = self._merged(self._draw(count, generator), np.ones(count), False)
         # Rows that repeat cost nothing, so draw as many as leave few enough distinct ones.
-        while best is None or (count * best.rows.shape[1] <= _MOST_DRAWS and count <= 64 * most):
+        while (count := count * 3 // 2) <= min(64 * most, _MOST_DRAWS / best.rows.shape[1]):
             drawn = self._merged(self._draw(count, generator), np.ones(count), False)
-            if best is not None and len(drawn.rows) > most:
+            if len(drawn.rows) > most:
                 break
-            best, count = drawn, count * 3 // 2
-        vectors, targets = self._waves
-        phases = (vectors @ best.rows.T).astype(np.float32)
-        waves = [np.cos(phases).mean(axis=1, dtype=float)]
-        if not self._is_odd:
-            waves.append(np.sin(phases).mean(axis=1, dtype=float))
-        wanted = np.concatenate([targets.real, targets.imag][: len(waves)])
-        return best._replace(shares=_tilted(best.shares, np.vstack(waves) - wanted[:, None]))
+            best = drawn
+        misses = []
+        for vectors, wanted in zip(self._waves(), self._targets, strict=True):
+            phases = (vectors @ best.rows.T).astype(np.float32)
+            misses.append(np.cos(phases).mean(axis=0, dtype=float) - wanted.real)
+            if not self._is_odd:
+                misses.append(np.sin(phases).mean(axis=0, dtype=float) - wanted.imag)
+        return best._replace(shares=_tilted(best.shares, np.array(misses)))
 
     @cached_property
-    def _waves(self) -> tuple[Array, np.ndarray]:
-        """Wave vectors, as (average, time, features + 1), and the exact averages."""
+    def _targets(self) -> list[complex]:
+        return [self._mean_waves(vectors).mean() for vectors in self._waves()]
+
+    def _waves(self) -> Iterator[Array]:
+        """For each average, its wave vectors as (time, features + 1)."""
         generator, samples = np.random.default_rng(_SEED), len(self.signal)
         times = ((np.arange(_TIMES) + generator.random(_TIMES)) * samples / _TIMES).astype(int)
 
         def at(lag: int) -> Array:
             return np.column_stack([self.signal[(times - lag) % samples], np.ones(_TIMES)])
 
-        now = at(0)
-        size = np.sqrt(np.mean((now @ self._draw(256, generator).T) ** 2))
-        # From waves that see only the mean square to those that tell saturated units from others.
-        numbers = np.geomspace(0.4 / max(size, 1), min(2.0, 8 / max(size, 1)), 4)
-        pairs = [now + sign * at(lag) for lag in _LAGS for sign in (-1, 1)]
-        vectors = np.array(
-            [number * now for number in numbers]
-            + [number * pair for number in numbers[1:3] for pair in pairs]
-        )
+        rows = self._draw(256, generator)
+
+        def numbers(vectors: Array) -> Array:
+            """From waves that see only the mean square to those that tell which units saturate."""
+            size = max(np.sqrt(np.mean((vectors @ rows.T) ** 2)), 1)
+            return np.geomspace(0.4 / size, min(2.0, 8 / size), 4)
+
+        now, mean = at(0), np.tile(np.append(self.signal.mean(axis=0), 1), (_TIMES, 1))
+        slow = [sum(map(at, range(1, span)), now) / span for span in _SPANS]
         # Wave numbers spread as a Gaussian make a bump of a wave.
-        vectors *= abs(generator.standard_normal((_TIMES, 1)))
-        return vectors, np.array([self._mean_waves(part).mean() for part in vectors])
+        spread = abs(generator.standard_normal((_TIMES, 1)))
+        for single in (now, *slow, mean):
+            yield from (number * spread * single for number in numbers(single))
+        for number, lag, sign in product(numbers(now)[1:3], _LAGS, (-1, 1)):
+            yield number * spread * (now + sign * at(lag))
 
 
 def _tilted(shares: Array, misses: Array) -> Array:

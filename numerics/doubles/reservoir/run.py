@@ -89,15 +89,15 @@ class Run:
                 1e-3,
                 1.0,
             )
-        reach = f"{cubics.lowest:.3g} to {cubics.highest:.3g}"
+        reach = f"{min(-cubics.lowest, cubics.highest):.3g}"
         if reservoir.shape.is_bounded or not (
             cubics.lowest < offsets.min() <= offsets.max() < cubics.highest
         ):
             raise ParameterError(
-                f"with inputs up to {abs(offsets).max():.3g} at {reservoir}, the units leave the "
-                f"range in which the function is tabulated, {reach}; scale the signal down"
+                f"with inputs up to {abs(offsets).max():.3g} at {reservoir}, the units' arguments "
+                f"pass {reach}, where the function's table ends; scale the signal down"
             )
         raise NoSolutionError(
-            f"the state diverges at {reservoir}: the units' arguments leave the range {reach}; "
+            f"the state diverges at {reservoir}: the units' arguments pass {reach}; "
             "lower sr, or take a bounded function such as tanh"
         )

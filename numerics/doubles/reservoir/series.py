@@ -108,10 +108,12 @@ def expand(
     edges, pieces, cells, density = cubics.edges, cubics.pieces, cubics.cells, rule.density
     values, slopes, series, polynomials = rule.values, rule.slopes, rule.series, rule.polynomials
     spread, root = max(deviation, LEAST_DEVIATION), math.sqrt(series.size)
-    step = 2 * math.pi / (cubics.frequency * deviation + max(root + 3.5, 5.5))
+    # The frequencies of the function and of the last polynomial add up, and their margins overlap.
+    own = cubics.frequency * deviation
+    step = 2 * math.pi / max(0.75 * own + max(root + 3.5, 5.5), own + root)
     for kink in cubics.kinks:
         if abs(kink - offset) < reach * spread:  # the error is then of second order in the step
-            step = min(step, 0.04, 0.3 / (root + 1))
+            step = min(step, 0.025, 0.3 / (root + 1), 2 / (own + 1))
     stride = max(int(step / STEP), 1)
     step = stride * STEP
     half = int(reach / step)
@@ -123,7 +125,9 @@ def expand(
         piece, stop = _piece(pieces, place), count
         place += 1
         if place < edges.size - 1:
-            stop = math.ceil(min(max((edges[place] - offset) / (spread * step) + half, start), count))
+            stop = math.ceil(
+                min(max((edges[place] - offset) / (spread * step) + half, start), count)
+            )
         for node in range(start, stop):
             value, slope = _look_up(piece, cells, offset + deviation * step * (node - half))
             weight = step * density[_index(first + node * stride)]

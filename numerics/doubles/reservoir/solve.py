@@ -5,11 +5,13 @@ of unit. Each result is compared with a run at half of all three, and they doubl
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from drivennet.derivations.model.errors import ConvergenceError, NoSolutionError
+from drivennet.numerics.doubles.compiled import formulas
 from drivennet.numerics.doubles.reservoir.cubics import Shape
 from drivennet.numerics.doubles.reservoir.kinds import Units
 from drivennet.numerics.doubles.reservoir.run import (
@@ -27,6 +29,7 @@ TOLERANCE, SAMPLED_TOLERANCE = 1.5e-3, 3e-3
 _SAMPLED_STATE = 0.3  # makes the tolerance of a sample's mean square state 1%
 _GROUPS = 10  # of blocks, for the standard error and for comparing two runs
 _FIRST_KINDS, _MOST_KINDS, _MOST_TERMS = 128, 4096, 1024
+_FIRST_OF_ONE_FEATURE = 32  # rows that lie along a line are easy to sample
 _MOST_ENTRIES = 2**24  # in the window: 128 MB
 _REMEDIES = {
     "slots": "the memory is too long for the window of times; raise lr, or move sr off the edge",
@@ -48,11 +51,11 @@ class Estimate(NamedTuple):
 class Prediction(NamedTuple):
     exponent: float
     stderr: float  # from blocks of time
+    forgetting_time: float
     error: float  # of the solver
-    transient: float  # what the start at rest adds to the exponent
     mean_square_state: float
     mean_square_slope: float
-    growth: float  # of the mean square state, when the signal is played once more
+    runs_away: bool  # whether the state still grows when the signal is played once more
     is_bound: bool  # whether the true exponent may be lower
     doubt: str  # why the average has not settled, if it has not
 
@@ -63,13 +66,16 @@ def unit(reservoir: Reservoir) -> float:
 
 
 def first_resolution(reservoir: Reservoir) -> Resolution:
+    units, most = reservoir.units, _FIRST_KINDS
+    if units.signal.shape[1] == 1 and not units.kinds(most).is_exact:
+        most = _FIRST_OF_ONE_FEATURE
     if reservoir.leak == 1:
-        return Resolution(3, 0, _FIRST_KINDS)
-    kinds = reservoir.units.kinds(_FIRST_KINDS)
+        return Resolution(3, 0, most)
+    kinds = units.kinds(most)
     span = (30 if kinds.is_exact else 15) / -math.log1p(-reservoir.leak)
     # With twice the signal, even half of the window cuts nothing off.
-    span = min(span, 2 * len(reservoir.units.signal) + 4, _MOST_ENTRIES / 64 / len(kinds.shares))
-    return Resolution(16 * math.ceil(span / 16), 16, _FIRST_KINDS)
+    span = min(span, 2 * len(units.signal) + 4, _MOST_ENTRIES / 64 / len(kinds.shares))
+    return Resolution(16 * math.ceil(span / 16), 16, most)
 
 
 def _groups(values: Array, weights: Array) -> tuple[Array, Array]:
@@ -156,7 +162,7 @@ def _replayed(found: Estimate) -> Array:
     """The means when the signal is played again, from where it ended, and not from rest."""
     run, means = found.run, found.means.copy()
     run.block_means(0, run.edges[0])
-    for block, (start, stop) in enumerate(zip(run.edges, run.edges[1:], strict=False)):
+    for block, (start, stop) in enumerate(pairwise(run.edges)):
         means[:, block] = run.block_means(start, stop)[:, block]
         if np.allclose(
             means[:, block], found.means[:, block], 1e-5, [1e-6 * run.reservoir.leak, 0, 1]
@@ -165,41 +171,51 @@ def _replayed(found: Estimate) -> Array:
     return means
 
 
-def judged(found: Estimate) -> Prediction:
-    """Adds how far the average over time can be trusted."""
+def judged(found: Estimate, steepness: float | None = None) -> Prediction:
+    """Adds how far the average over time can be trusted.
+
+    At the critical radius, ``steepness`` is that of the exponent in the radius's logarithm.
+    """
     run, reservoir = found.run, found.run.reservoir
     exponent, state, leak = found.mean(EXPONENT), found.mean(STATE), reservoir.leak
     is_bound = leak == 1 and reservoir.g > 0 and run.faint_samples > 0
     try:
         again = found._replace(means=_replayed(found))
-        transient = exponent - again.mean(EXPONENT) if reservoir.g else 0.0
+        transient = abs(exponent - again.mean(EXPONENT)) if reservoir.g else 0.0
         growth = (again.mean(STATE) + 1e-300) / (state + 1e-300)
     except NoSolutionError:
-        transient, growth = math.nan, math.inf
+        transient = growth = math.inf
     means, weights = _groups(found.means[EXPONENT], run.weights)
-    stderr = math.nan
-    if weights.size > 1:
-        spread = weights @ (means - exponent) ** 2 if reservoir.g else 0.0
-        stderr = math.sqrt(spread / (weights.size - 1))
+    spread = weights @ (means - exponent) ** 2 if reservoir.g else 0.0
+    stderr = math.sqrt(spread / (weights.size - 1)) if weights.size > 1 else math.nan
 
     averaged, needed = run.samples - reservoir.warmup, max(50, 20 / leak)
-    doubt = ""
-    if growth > 2 and not reservoir.shape.is_bounded:
-        doubt = "the state is still growing when the signal ends, and may diverge; lower sr"
+    lasting = "the start still shows after the warm-up, by {}; raise warmup, or give more samples"
+    runs_away, doubt = growth > 2 and not reservoir.shape.is_bounded, ""
+    if runs_away:
+        doubt = "the state is still growing when the signal ends, and may diverge"
     elif averaged < needed:
-        doubt = f"only {averaged} samples follow the warm-up, and it takes {needed:.0f} or more"
-    elif abs(transient) > max(3e-3 * unit(reservoir), stderr) or abs(growth - 1) > 0.02:
-        doubt = (
-            f"the start still shows after the warm-up: it moves the exponent by {transient:.1g} "
-            f"and the mean square state by {1 / growth - 1:.0%}; raise warmup, or give more samples"
-        )
+        doubt = f"the signal is too short: give {needed:.0f} samples after warmup, not {averaged}"
+    elif transient > max(3e-3 * unit(reservoir), stderr):
+        doubt = lasting.format(f"{transient:.1g} in the exponent")
+    elif abs(1 / growth - 1) > 0.02:
+        doubt = lasting.format(f"{abs(1 / growth - 1):.0%} of the mean square state")
+    elif steepness is not None:
+        if (share := math.hypot(transient, stderr) / steepness) > 0.02:
+            doubt = f"the radius is uncertain by about {share:.0%}; give a longer signal"
     elif stderr > max(0.01 * leak, 0.1 * abs(exponent)):
-        doubt = (
-            f"the exponent differs between stretches of the signal, and its mean {exponent:.2g} is "
-            f"uncertain by {stderr:.1g}; give a longer signal"
-        )
+        doubt = f"the exponent {exponent:.2g} is uncertain by {stderr:.1g}; give a longer signal"
+    forgetting = formulas("reservoir").forgetting_time(exponent) if exponent < 0 else math.inf
     return Prediction(
-        exponent, stderr, found.error, transient, state, found.mean(SLOPE), growth, is_bound, doubt
+        exponent,
+        stderr,
+        forgetting,
+        found.error,
+        state,
+        found.mean(SLOPE),
+        runs_away,
+        is_bound,
+        doubt,
     )
 
 

@@ -43,7 +43,8 @@ class Window(NamedTuple):
     deviations: Array  # of the recurrent input
     states: Array  # R(t, s)
     tangents: Array  # C_y(t, s) / C_y(t, t)
-    growths: Array  # of the displacement's length
+    lengths: Array  # of the displacement at s, over that at t
+    growths: Array  # of that length from s to s + 1
     correlations: Array  # of the recurrent input at t and s
     outputs: Array  # C_phi(t, s)
     slopes: Array  # the same for the slopes
@@ -59,7 +60,7 @@ def window_for(kinds: int, spots: int, terms: int, slots: int) -> Window:
         np.zeros((padded, slots)),
         np.zeros((2, kinds, spots, slots)),
         np.zeros((kinds, spots, slots)),
-        *np.zeros((8, slots)),
+        *np.zeros((9, slots)),
         np.zeros((2, kinds)),
     )
 
@@ -151,7 +152,8 @@ def _begin(window: Window, leak: float, g: float, slope: float) -> None:
     past, size = 1 / max(growth - kept, 1e-12), window.states.size - 2
     for slot in range(size):
         window.growths[slot] = growth
-        window.tangents[slot] = max(growth ** float(slot - size), _TINY) if slot else 1.0
+        length = growth ** float(slot - size) if slot else 1.0
+        window.tangents[slot] = window.lengths[slot] = max(length, 1e-300)
     for kind in range(window.levels.shape[0]):
         for term in range(window.series.shape[0]):
             _repeat(window.series[term, kind], past)
@@ -239,6 +241,30 @@ def _add_remainders(table: Array, window: Window, slot: int) -> None:
                     window.slopes[other] += common * slope * slopes[other]
 
 
+@summing
+def _before_window(window: Window, oldest: int) -> float:
+    """The tangent's entry for the sum over earlier times.
+
+    Its correlation is that of the oldest time, but no more than the window's mean. If the window
+    ends on a period of the signal, a peak continued for ever would grow as a mode of its own.
+    """
+    size, total = window.tangents.size - 2, 0.0
+    for other in range(_index(size)):
+        total += abs(window.tangents[other]) / window.lengths[other]
+    most = total / size * window.lengths[oldest]
+    return min(max(window.tangents[oldest], -most), most)
+
+
+@helper
+def _rescale(window: Window, slot: int, square: float) -> None:
+    """Give the displacement, whose mean square has grown to ``square``, the length 1 again."""
+    size, growth = window.tangents.size - 2, math.sqrt(square)
+    for other in range(_index(size)):
+        window.tangents[other] *= 1 / square
+        window.lengths[other] = max(window.lengths[other] * (1 / growth), 1e-300)
+    window.growths[slot], window.lengths[(slot + 1) % size] = growth, 1.0
+
+
 @helper
 def _next_row(window: Window, slot: int, leak: float, g: float) -> tuple[float, float]:
     """Replace the rows of t by those of t + 1. Returns their entries at equal times."""
@@ -248,7 +274,9 @@ def _next_row(window: Window, slot: int, leak: float, g: float) -> tuple[float, 
     state = _ledger.state_kept(leak, 0.0, own, 0.0)
     state += _ledger.state_added(leak, g, own, window.outputs[_STATE])
     tangent = _ledger.tangent_kept(leak, 0.0, their, 0.0)
-    tangent += _ledger.tangent_added(leak, g, their, window.slopes[_TANGENT])
+    tangent += _ledger.tangent_added(
+        leak, g, _before_window(window, oldest), window.slopes[_TANGENT]
+    )
     for _ in range(size):
         following = past + 1 if past + 1 < size else 0
         now, then = _index(past), _index(following)
@@ -298,9 +326,7 @@ def advance(
             _mehler(window, slot)
             _add_remainders(rule.remainders, window, slot)
             state, tangent = _next_row(window, slot, leak, g)
-            window.growths[slot] = math.sqrt(tangent)
-            for other in range(_index(size)):
-                window.tangents[other] *= 1 / tangent
+            _rescale(window, slot, tangent)
         else:
             state = _ledger.state_added(leak, g, 0.0, output)
             tangent = _ledger.tangent_added(leak, g, 1.0, max(slope, LEAST_SLOPE))
