@@ -30,7 +30,8 @@ def of_amount(statistics: Statistics) -> Doubt | None:
         return Doubt(
             "short",
             f"There is too little data: the recording is too short, with {statistics.samples} "
-            f"samples. Record at least {FEWEST_SAMPLES}, and over 100 time constants or more.",
+            f"samples. Record at least {FEWEST_SAMPLES}, five in each time "
+            "constant, and over 100 time constants or more.",
         )
     if len(statistics.fall) < 9 or statistics.pairs[..., 1].any(1).sum() < 6:
         return Doubt(
@@ -133,6 +134,13 @@ def of_independence(statistics: Statistics, slow: signs.Sharing) -> Doubt | None
             "dimensions. The test needs a large network whose units each have their own input. "
             "Record separate units, and subtract any signal that they share.",
         )
+    # The leading components of a stable network are its slowest modes, and look chaotic.
+    if slow.are_orthogonal:
+        return Doubt(
+            "components",
+            "The channels are less correlated than chance allows, as principal components are. "
+            "The model describes single units, so give those.",
+        )
     return None
 
 
@@ -186,14 +194,14 @@ def of_shape(statistics: Statistics, bands: Bands, fit: Fit) -> Doubt | None:
     return None
 
 
-def of_sign(bands: Bands, fit: Fit, smallness: float) -> Doubt | None:
+def of_sign(statistics: Statistics, bands: Bands, fit: Fit, smallness: float) -> Doubt | None:
     """Where the model fits, but the other verdict might be right too."""
     size, largest = abs(fit.curvature), fit.largest_curvature
     onset = _LATE_ONSET * smallness * largest if fit.curvature < 0 else 0
     # Where the error spans all curvatures, most results that pass the threshold would be chance.
     errors = ERRORS + 2 * max(fit.curvature_stderr / largest - 0.4, 0)
     if size < np.hypot(errors * fit.curvature_stderr, onset):
-        return _too_close(fit, onset)
+        return _too_close(statistics, fit, onset)
     if fit.slope < 4 * fit.slope_stderr or (
         fit.curvature < 0 and rivals.fits_if_stable(bands, fit, fit.misfit + BEATEN_BY)
     ):
@@ -206,8 +214,14 @@ def of_sign(bands: Bands, fit: Fit, smallness: float) -> Doubt | None:
     return None
 
 
-def _too_close(fit: Fit, onset: float) -> Doubt:
+def _too_close(statistics: Statistics, fit: Fit, onset: float) -> Doubt:
     size, error = abs(fit.curvature), fit.curvature_stderr
+    if np.mean((statistics.variances / statistics.variance) ** 2) > 3:
+        return Doubt(
+            "imprecise",
+            "A few channels are so much larger than the rest that the others hardly count, which "
+            "leaves too little data. Divide each channel by its standard deviation.",
+        )
     if ERRORS * error < onset:
         return Doubt(
             "edge",

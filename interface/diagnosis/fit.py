@@ -78,8 +78,6 @@ class Fit:
     residuals: Floats
     curvature: float
     curvature_stderr: float
-    #: The part of that error which more time would reduce.
-    sampling_stderr: float
     slope_stderr: float
     noise_stderr: float
 
@@ -170,7 +168,6 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
         residuals=found,
         curvature=curvature_of(parameters) + float(own @ found),
         curvature_stderr=float(np.sqrt(sampling + unknown)),
-        sampling_stderr=float(np.sqrt(sampling)),
         slope_stderr=float(np.linalg.norm(gradient(slope_of) @ response)),
         noise_stderr=float(np.linalg.norm(response[NOISE])),
     )

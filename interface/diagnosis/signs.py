@@ -79,6 +79,14 @@ def slowest_power(statistics: Statistics, decay: float, smallness: float) -> flo
     return float(np.log(ratio) / (abs(np.log(chance)) + np.log(1.4 + 50 * smallness)))
 
 
+def _echoes(power: Floats, presence: Floats) -> Floats:
+    """The power that regular gaps, as between trials, copy to other frequencies."""
+    pattern = np.abs(fft.rfft(presence) / presence.sum()) ** 2
+    pattern[:4] = 0
+    count = len(presence)
+    return fft.rfft(fft.irfft(power, count) * fft.irfft(pattern, count)).real * count
+
+
 def rhythm_period(statistics: Statistics, decay: float, smallness: float) -> float | None:
     """The period of the strongest line in the spectrum, in samples, if there is one.
 
@@ -90,7 +98,8 @@ def rhythm_period(statistics: Statistics, decay: float, smallness: float) -> flo
         if not values.size:
             continue
         taper = np.hanning(len(values))[:, None]
-        power = (np.abs(fft.rfft(values * taper, axis=0)) ** 2).mean(1)[1:]
+        power = (np.abs(fft.rfft(values * taper, axis=0)) ** 2).mean(1)
+        power, echoes = power[1:], _echoes(power, np.isfinite(series).mean(1))[1:]
         periods = len(values) * stride / np.arange(1, len(power) + 1)
         # The floor is that of rounding, above which a line must also stand.
         around = ndimage.median_filter(power, 25, mode="reflect") + 1e-13 * power.max()
@@ -98,7 +107,7 @@ def rhythm_period(statistics: Statistics, decay: float, smallness: float) -> flo
         count = _independent(values.shape[1], np.clip(16 * decay / periods, slow_modes, 100))
         # The median of 25 tapered neighbours is as steady as the mean of about 9 independent ones.
         chance = special.fdtri(2 * count, 18 * count, 1 - _FALSE_ALARM / len(power))
-        lines = power > around * chance * count / special.gammaincinv(count, 0.5)
+        lines = power - echoes > around * chance * count / special.gammaincinv(count, 0.5)
         # Within a dozen cycles the median is one-sided, so a line must also be a peak.
         lines[:12] &= (power > 3 * np.minimum.accumulate(power))[:12]
         if lines.any():
@@ -116,6 +125,12 @@ class Sharing(NamedTuple):
     chance: float = 0
     #: The share of the units that nearly equal another.
     twins: float = 0
+
+    @property
+    def are_orthogonal(self) -> bool:
+        """Whether they are less correlated than independent units ever are."""
+        least = special.chdtri(self.pairs, 0.99) / max(self.pairs, 1) / 4
+        return bool(self.square + self.chance < least * self.chance)
 
     def exceeds(self, mean: float, square: float, usual: float) -> bool:
         """Whether either is surely above its limit. ``usual`` is the square in a network."""

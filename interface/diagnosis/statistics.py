@@ -81,6 +81,7 @@ def sampling_variance(shares: Floats) -> Floats:
     return in_time + np.maximum((by_group**2).sum((0, 1)) - chance, 0) * groups / (groups - 1)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # the verdict refuses values that overflow
 def gather(
     recording: Any,
     columns: Sequence[int] | NDArray[np.integer] | None = None,
@@ -161,8 +162,7 @@ def _outline(recording: Any, columns: NDArray[np.integer], stride: int) -> Float
         values = _read(recording, point * stride, min(at_once, points - point) * stride, columns)
         values = values.reshape(len(columns), -1, stride)
         present = np.isfinite(values)
-        with np.errstate(invalid="ignore"):
-            parts.append(values.sum(2, where=present) / present.sum(2))
+        parts.append(values.sum(2, where=present) / present.sum(2))
     return np.hstack(parts).T
 
 

@@ -12,7 +12,7 @@ from drivennet.diagnosis.statistics import Floats, Statistics, sampling_variance
 
 ASSUMES = (
     "This assumes a large random network whose units each get their own white input and no slow "
-    "input besides, recorded before the transfer function and without a filter."
+    "input besides, recorded unit by unit, before the transfer function and without a filter."
 )
 
 
@@ -65,7 +65,7 @@ def judge(statistics: Statistics, dt: float = 1.0) -> Judgement:
         or doubts.of_course(statistics, fit, smallness, dt)
         or doubts.of_independence(statistics, shared)
         or doubts.of_shape(statistics, bands, fit)
-        or doubts.of_sign(bands, fit, smallness)
+        or doubts.of_sign(statistics, bands, fit, smallness)
     )
     if doubt:
         verdict, (cause, reason) = "undecided", doubt
