@@ -13,7 +13,7 @@ from drivennet.diagnosis.statistics import Statistics, sampling_variance
 FEWEST_SAMPLES = 200
 #: A verdict needs the curvature this many standard errors from zero. "Chaotic" also needs every
 #: filtered stable network to fit worse, by this much in chi-square.
-ERRORS, BEATEN_BY = 2.0, 4.0
+ERRORS, BEATEN_BY = 2.0, 3.0
 # A finite network stays stable until its curvature is up to this many times its smallness below
 # zero, relative to the largest curvature. Measured on networks of 200 to 2,000 units.
 _LATE_ONSET = 13

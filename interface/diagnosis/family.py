@@ -13,26 +13,32 @@ import numpy as np
 
 from drivennet.diagnosis.statistics import Floats
 
-_ORDERS = 2.0 ** np.arange(7)
+ORDERS = 2.0 ** np.arange(10)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(2)
-#: The standard deviation of log(m) under the weights.
-_SPREAD = 0.95
 
 
-def relative_fall(lags: Floats, slope: float, bend: float, order: float) -> Floats:
-    """1 - c(lag) / c(0), where the weights gather round m = exp(order).
+def weights_of(order: float, sharpness: float) -> Floats:
+    """A power of m that is cut off near m = exp(order), as for erf and other saturating functions.
+
+    Each weight stands for an octave of m. An odd function has none at m = 1, so that one is small.
+    """
+    logs = np.exp(sharpness) * (np.log(ORDERS) - ORDERS / np.exp(order)) - 1.2 * np.log(ORDERS)
+    weights = np.exp(logs - logs.max()) * np.where(ORDERS == 1, 0.3, 1)
+    return weights / weights.sum()
+
+
+def relative_fall(lags: Floats, slope: float, bend: float, weights: Floats) -> Floats:
+    """1 - c(lag) / c(0), for a weight at each m of `ORDERS`.
 
     The lags start at 0 and are also the mesh of the integration, so they must lie close.
     """
-    weights = np.exp(-(((np.log(_ORDERS) - order) / _SPREAD) ** 2) / 2)
-    weights /= weights.sum() * _ORDERS
 
     # With v = slope u + bend u^2 / 2, the lag is smooth in u even where the slope vanishes.
     def depth(u: Floats) -> Floats:
         return u * (slope + bend * u / 2)
 
     def pace(u: Floats) -> Floats:
-        gained = -np.expm1(-depth(u)[..., None] * _ORDERS) @ weights
+        gained = -np.expm1(-depth(u)[..., None] * ORDERS) @ (weights / ORDERS)
         return (slope + bend * u) / np.sqrt(slope**2 + 2 * bend * gained)
 
     widths = np.diff(lags)

@@ -7,29 +7,32 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from drivennet.diagnosis.bands import Bands
-from drivennet.diagnosis.family import relative_fall
+from drivennet.diagnosis.family import relative_fall, weights_of
 from drivennet.diagnosis.statistics import Floats, sampling_variance
 
 #: The parameters: log c(0), the log of the rate sqrt(slope^2 + bend), the slope's share of that
-#: rate, the family's order, and the variance of the measurement noise.
-VARIANCE, RATE, SHARE, ORDER, NOISE = range(5)
+#: rate, the family's order and sharpness, and the variance of the measurement noise.
+VARIANCE, RATE, SHARE, ORDER, SHARPNESS, NOISE = range(6)
 #: The share at which the curvature vanishes.
 EDGE = np.sqrt(0.5)
-LOWER = np.array([-12, -14, 0, -1.5, -np.inf])
-UPPER = np.array([8, 2, 1, 4, np.inf])
-#: The mean and the standard deviation of the order, over transfer functions and the plane.
-USUAL_ORDER, ORDER_SCATTER = 0.95, 0.42
+LOWER = np.array([-12, -14, 0, -1, -3, -np.inf])
+UPPER = np.array([8, 2, 1, 7, 3, np.inf])
+#: The mean and the standard deviation of those two, over transfer functions and the plane.
+USUAL_SHAPE, SHAPE_SCATTER = np.array([2.15, 0.2]), np.array([0.6, 0.35])
 # The leeway for what the network adds to the power, and more for its slowest part. Both were
 # measured on simulations whose activity fills this many dimensions.
 _SHAPE, _SLOW, _DIMENSIONS = 0.01, 0.04, 70
 # A simulator's time step alters the power by about this fraction, however much data there is.
 _FINEST = 0.0015
+# The relative error that the family leaves in the curvature of the theory's own curves.
+_FAMILY = 0.01
 
 
 def fall_of(parameters: Floats, lags: Floats) -> Floats:
     """c(0) - c(lag) of the network, without the measurement noise."""
     rate, share = np.exp(parameters[RATE]), parameters[SHARE]
-    shape = relative_fall(lags, rate * share, rate**2 * (1 - share**2), parameters[ORDER])
+    weights = weights_of(*parameters[ORDER:NOISE])
+    shape = relative_fall(lags, rate * share, rate**2 * (1 - share**2), weights)
     return np.exp(parameters[VARIANCE]) * shape
 
 
@@ -51,10 +54,12 @@ def total_power(parameters: Floats, bands: Bands) -> Floats:
 
 
 def residuals(parameters: Floats, power: Floats, bands: Bands, tolerance: Floats) -> Floats:
-    """Each band's deviation in units of its relative tolerance, and last that of the order."""
+    """Each band's deviation in units of its relative tolerance, and last those of the shape."""
     # Twice the tanh of half the log ratio, which stays finite for a trial with no power.
     deviation = 2 * (bands.power - power) / (np.abs(bands.power) + np.abs(power))
-    return np.append(deviation / tolerance, (parameters[ORDER] - USUAL_ORDER) / ORDER_SCATTER)
+    unusual = (parameters[ORDER:NOISE] - USUAL_SHAPE) / SHAPE_SCATTER
+    # Very strong coupling has a shape far from the usual, so that counts for less than its square.
+    return np.append(deviation / tolerance, 2.5 * np.arcsinh(unusual / 2.5))
 
 
 def minimise(
@@ -135,7 +140,7 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
 
     noise = np.clip(2 * fall[1] - fall[2], 0, 0.99)
     lag = np.argmax(np.append(fall, np.inf) > noise + (1 - noise) / 2)
-    start = np.array([np.log(1 - noise), -np.log(lag), 0.6, USUAL_ORDER, noise])
+    start = np.array([np.log(1 - noise), -np.log(lag), 0.6, *USUAL_SHAPE, noise])
     parameters = fitted(start, np.hypot(bands.scatter, 0.1))[0]
     for _ in range(2):
         leeway = _leeway(parameters, bands, units, smallness)
@@ -155,18 +160,20 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
     # of a band's deviation that is the network's own, and not chance, is added to the family's.
     power = np.abs(total_power(parameters, bands))
     area = -bands.widths / np.pi * power
-    own = np.append(area * leeway**2 / tolerance, 0)
+    own = np.append(area * leeway**2 / tolerance, [0, 0])
     influence = gradient(curvature_of) @ response + own @ left_over
-    per_band = influence[:-1] / tolerance
+    per_band = influence[:-2] / tolerance
     sampling = float(sampling_variance(bands.shares @ (per_band / power)))
     expected = float(((per_band * bands.scatter) ** 2).sum())
     sampling = max(sampling, (sampling + expected) / 2)
-    unknown = (((per_band - area) * leeway) ** 2).sum() + influence[-1] ** 2
+    unknown = (((per_band - area) * leeway) ** 2).sum() + (influence[-2:] ** 2).sum()
+    curvature = curvature_of(parameters) + float(own @ found)
+    unknown += (_FAMILY * curvature) ** 2
     return Fit(
         parameters=parameters,
         tolerance=tolerance,
         residuals=found,
-        curvature=curvature_of(parameters) + float(own @ found),
+        curvature=curvature,
         curvature_stderr=float(np.sqrt(sampling + unknown)),
         slope_stderr=float(np.linalg.norm(gradient(slope_of) @ response)),
         noise_stderr=float(np.linalg.norm(response[NOISE])),

@@ -13,7 +13,7 @@ from drivennet.diagnosis.fit import (
     ORDER,
     SHARE,
     UPPER,
-    USUAL_ORDER,
+    USUAL_SHAPE,
     Fit,
     minimise,
     network_power,
@@ -76,7 +76,7 @@ def misfit_with_filter(bands: Bands, fit: Fit) -> float:
 def fits_if_stable(bands: Bands, fit: Fit, limit: float) -> bool:
     """Whether a network that is not chaotic has a misfit below the limit, behind some filter."""
     start = fit.parameters.copy()
-    start[SHARE], start[ORDER] = 0.85, USUAL_ORDER
+    start[SHARE], start[ORDER:NOISE] = 0.85, USUAL_SHAPE
     short, long = max(0.05 * fit.decay, 0.3), 0.5 * fit.decay
     rivals = (
         {_before_sampling: short},
