@@ -10,7 +10,7 @@ from benchmarks.diagnosis_calibration.networks import DURATION, UNITS, Network, 
 
 # The power of the time constant that frees each quantity from the recording's unit of time.
 QUANTITIES = {"curvature": 2, "g": 0, "sigma": 0, "time_constant": -1, "lyapunov_exponent": 1}
-PIECE_UNITS, PIECE_DURATIONS = (1, 3, 10, 30, UNITS), (20, 100, DURATION)
+PIECE_UNITS, PIECE_DURATIONS = (1, 3, 10, 30, UNITS), (50, 150, DURATION)
 Row = dict[str, Any]
 
 

@@ -15,7 +15,7 @@ from scipy.special import chdtrc
 
 from drivennet.derivations.model.errors import DrivennetError
 from drivennet.derivations.model.transfer import Transfer
-from drivennet.diagnosis.parameters.profile import SIZE, STEP, TIME, Fit, Profile
+from drivennet.diagnosis.parameters.profile import SIZE, STEP, TIME, Fit, Profile, mesh
 from drivennet.diagnosis.parameters.theory import exponents
 from drivennet.diagnosis.statistics import Floats, Statistics
 from drivennet.numerics.doubles.states import tables_of
@@ -40,7 +40,7 @@ class Parameters:
     lyapunov_exponent: Estimate = field(default_factory=Estimate)
     #: (corner, 2): the outline of the (g, sigma) within two standard errors. Often a long arc.
     region: Floats = field(default_factory=lambda: np.empty((0, 2)))
-    #: Why the estimates are NaN or wide, and what would help; otherwise empty.
+    #: Why the estimates are NaN or wide, or what they take on trust. It may be empty.
     remark: str = ""
 
 
@@ -48,21 +48,29 @@ def estimate(
     statistics: Statistics, transfer: Transfer, dt: float = 1.0, time_constant: float | None = None
 ) -> Parameters:
     """For a recording whose ``Judgement.model_fits``, in the units of the transfer function."""
+    function = f"the transfer function {transfer.text!r}"
     try:
-        with np.errstate(under="ignore"):
+        # A trial that overflows or has no state is left out of the profile.
+        with np.errstate(all="ignore"):
             fit = Fit(tables_of(transfer), statistics, time_constant and time_constant / dt)
             profile = fit.profile()
-            if chdtrc(profile.freedom, profile.misfit.min()) > _FALSE_REFUSALS:
-                return _within_errors(fit, profile, dt, time_constant)
-    except DrivennetError as error:
-        return Parameters(
-            remark=f"No parameters were estimated, because the theory failed: {error}."
-        )
-    also = "" if time_constant is None else f" and the time constant {time_constant:g}"
+            fits = chdtrc(profile.freedom, profile.misfit.min()) > _FALSE_REFUSALS
+            if not fits or np.isfinite(profile.misfit).sum() < 2:
+                also = f" and the time constant {time_constant:g}" if time_constant else ""
+                return _refusal(f"no network with {function}{also} has this autocorrelation")
+            found = _within_errors(fit, profile, dt, time_constant)
+    except DrivennetError:
+        variance = f"{statistics.variance:.3g}"
+        return _refusal(f"the theory for {function} was not solved at a variance of {variance}")
+    if found.time_constant.value + 2 * found.time_constant.stderr < dt:
+        return _refusal(f"{function} fits only with a time constant below the sampling step")
+    return found
+
+
+def _refusal(cause: str) -> Parameters:
     return Parameters(
-        remark=f"No parameters were estimated: no network with the transfer function "
-        f"{transfer.text!r}{also} has this autocorrelation. Check {'them' if also else 'it'}, and "
-        "that the activity is the function's argument, in its own units."
+        remark=f"No parameters were estimated: {cause}. Check what you gave, and that the activity "
+        "is the function's argument, unscaled."
     )
 
 
@@ -81,7 +89,7 @@ def _along(fit: Fit, profile: Profile, dt: float) -> tuple[Floats, Floats, Float
     spreads = np.copysign(np.sqrt(variances), slopes[..., SIZE])
     places = profile.places[there]
     rows = np.vstack([profile.misfit[there], values, spreads])
-    rows = PchipInterpolator(places, rows, axis=1)(np.linspace(places[0], places[-1], 1000))
+    rows = PchipInterpolator(places, rows, axis=1)(mesh(places[0], places[-1], 1000))
     return rows[0] - rows[0].min(), rows[1:5], rows[5:]
 
 
@@ -99,9 +107,12 @@ def _within_errors(
     values, room = values[:, inside], spreads[:, inside] * np.sqrt(_TWO_ERRORS - excess[inside])
     stderrs = (np.abs(values - centre[:, None]) + np.abs(room)).max(1) / 2
     stderrs[3] = np.hypot(stderrs[3], fit.errors.of_exponent(centre[2], dt * fit.half_life))
-    remark = ""
+    remark = (
+        "The parameters rest on the transfer function and the scale, which a recording seldom "
+        "refutes unless the time constant is given."
+    )
     if time_constant is not None:
-        centre[2], stderrs[2] = time_constant, 0
+        centre[2], stderrs[2], remark = time_constant, 0, ""
     elif stderrs[2] > centre[2] / 4:
         remark = (
             "The errors are wide, because a stronger coupling and a shorter time constant give "

@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 
 from drivennet.diagnosis.bands import bands_of
 from drivennet.diagnosis.parameters.errors import Errors
-from drivennet.diagnosis.parameters.theory import falls, states_with
+from drivennet.diagnosis.parameters.theory import dynamic_range, falls, states_with
 from drivennet.diagnosis.statistics import Floats, Statistics
 from drivennet.numerics.doubles.states import States, Tables
 
@@ -25,6 +25,11 @@ _PLACES, _KNOTS = 25, 32
 _ITERATIONS, _ZOOMS = 10, 5
 _WINDOW = 16  # in chi-squared: four standard errors
 _FARTHEST = np.log(16)  # the dynamic variance from its first guess
+
+
+def mesh(first: float, last: float, count: int) -> Floats:
+    """Places that thin out towards weak drives, where the state changes less and less."""
+    return np.geomspace(1 + first, 1 + last, count) - 1
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,11 @@ class Fit:
         fall = statistics.fall / self._variance
         noise = np.clip(2 * fall[1] - fall[2], 0, 0.99)
         self.half_life = int(np.argmax(np.append(fall, np.inf) > (1 + noise) / 2))
-        self._start = np.array([np.log(self._variance * (1 - noise)), 0, noise])
+        # A recording beyond the tables' range is held against its end, and so does not fit.
+        lowest, highest = np.log(dynamic_range(tables))
+        size = np.clip(np.log(self._variance * (1 - noise)), lowest, highest)
+        self._start = np.array([size, 0, noise])
+        self._sizes = np.clip([size - _FARTHEST, size + _FARTHEST], lowest, highest)
 
         # The log of the fall is so smooth in the log of the lag that few values give it all.
         used = self._bands.lags > 0
@@ -64,7 +73,7 @@ class Fit:
     def profile(self) -> Profile:
         """Over the places that the recording allows, and a little beyond."""
         # The weakest drive must be lost beside the curvature, which is small in a quiet network.
-        places = np.linspace(0.01, 8 - min(self._start[SIZE], 0), _PLACES)
+        places = mesh(0.01, 8 - min(self._start[SIZE], 0), _PLACES)
         unknowns = np.tile(self._start, (_PLACES, 1))
         rates = states_with(self._tables, np.exp(unknowns[:, SIZE]), 1 / np.cosh(places))[0].rate
         unknowns[:, TIME] = np.log(self._time_constant or self.half_life * rates)
@@ -74,7 +83,7 @@ class Fit:
             if not near.size or near[-1] - near[0] > 2 * _PLACES / 3:
                 break
             ends = found.places[np.clip([near[0] - 1, near[-1] + 1], 0, _PLACES - 1)]
-            places = np.linspace(ends[0], ends[1], _PLACES)
+            places = mesh(ends[0], ends[1], _PLACES)
             start = [np.interp(places, found.places, column) for column in found.unknowns.T]
             found = self._best(places, np.column_stack(start))
         return found
@@ -86,16 +95,16 @@ class Fit:
             sizes = np.exp(np.append(unknowns[:, SIZE], unknowns[:, SIZE] + STEP))
             states, exists = states_with(self._tables, sizes, drives)
             residuals, slopes = self._residuals(states, unknowns)
+            solved = exists.reshape(2, -1).all(0) & np.isfinite(slopes).all((1, 2))
+            residuals[~solved], slopes[~solved] = 0, 0
             inverse = np.linalg.pinv(slopes[..., free])
             step = (inverse @ residuals[..., None])[..., 0]
             gain = np.square(slopes[..., free] @ step[..., None]).sum((1, 2))
-            misfit = np.where(exists.reshape(2, -1).all(0), np.square(residuals).sum(1), np.inf)
+            misfit = np.where(solved, np.square(residuals).sum(1), np.inf)
             if not remaining or (gain[misfit - gain < misfit.min() + 4 * _WINDOW] < 0.02).all():
                 break
             unknowns[:, free] += step / np.maximum(np.abs(step).max(1, keepdims=True), 1)
-            unknowns[:, SIZE] = unknowns[:, SIZE].clip(
-                self._start[SIZE] - _FARTHEST, self._start[SIZE] + _FARTHEST
-            )
+            unknowns[:, SIZE] = unknowns[:, SIZE].clip(*self._sizes)
         covariance = np.zeros((_PLACES, 3, 3))
         covariance[np.ix_(range(_PLACES), free, free)] = inverse @ inverse.swapaxes(1, 2)
         freedom = residuals.shape[1] - len(free) - 1

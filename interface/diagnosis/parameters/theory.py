@@ -19,6 +19,11 @@ _PANELS = 16
 _MOST_STATIC, _LEAST_TOP = 1e4, 100.0
 
 
+def dynamic_range(tables: Tables) -> tuple[float, float]:
+    """The dynamic variances that the tables hold with room to spare."""
+    return 1e-40, tables.moments.ceiling / 4
+
+
 def states_with(tables: Tables, dynamic: Array, drive: Array) -> tuple[States, np.ndarray]:
     """The states, and whether each exists. The steps ``energy_balance`` and ``static_balance``."""
     f = formulas()
