@@ -74,7 +74,7 @@ def first_resolution(reservoir: Reservoir) -> Resolution:
     kinds = units.kinds(most)
     span = (30 if kinds.is_exact else 15) / -math.log1p(-reservoir.leak)
     # With twice the signal, even half of the window cuts nothing off.
-    span = min(span, 2 * len(units.signal) + 4, _MOST_ENTRIES / 64 / len(kinds.shares))
+    span = min(span, 2 * len(units.signal) + 4, _MOST_ENTRIES / 64 / max(len(kinds.shares), 16))
     return Resolution(16 * math.ceil(span / 16), 16, most)
 
 
@@ -138,9 +138,7 @@ def _is_affordable(reservoir: Reservoir, resolution: Resolution) -> bool:
     slots, terms, kinds = resolution
     if terms > _MOST_TERMS or kinds > _MOST_KINDS:
         return False
-    # The tangent's entries span the factor by which the leak shrinks it across the window.
-    span = -(slots - 2) * math.log1p(-reservoir.leak) if terms else 0
-    return span < 600 and slots * terms * len(reservoir.units.kinds(kinds).shares) <= _MOST_ENTRIES
+    return slots * terms * max(len(reservoir.units.kinds(kinds).shares), 16) <= _MOST_ENTRIES
 
 
 def estimate(

@@ -42,8 +42,7 @@ class Window(NamedTuple):
     levels: Array  # (kind, spot, slot): the distance of the spot from the mean, in deviations
     deviations: Array  # of the recurrent input
     states: Array  # R(t, s)
-    tangents: Array  # C_y(t, s) / C_y(t, t)
-    lengths: Array  # of the displacement at s, over that at t
+    tangents: Array  # C_y(t, s), over the displacement's lengths at t and s
     growths: Array  # of that length from s to s + 1
     correlations: Array  # of the recurrent input at t and s
     outputs: Array  # C_phi(t, s)
@@ -60,7 +59,7 @@ def window_for(kinds: int, spots: int, terms: int, slots: int) -> Window:
         np.zeros((padded, slots)),
         np.zeros((2, kinds, spots, slots)),
         np.zeros((kinds, spots, slots)),
-        *np.zeros((9, slots)),
+        *np.zeros((8, slots)),
         np.zeros((2, kinds)),
     )
 
@@ -151,9 +150,7 @@ def _begin(window: Window, leak: float, g: float, slope: float) -> None:
     kept, growth = _ledger.kept_share(leak), _ledger.steady_growth(leak, g, slope)
     past, size = 1 / max(growth - kept, 1e-12), window.states.size - 2
     for slot in range(size):
-        window.growths[slot] = growth
-        length = growth ** float(slot - size) if slot else 1.0
-        window.tangents[slot] = window.lengths[slot] = max(length, 1e-300)
+        window.growths[slot], window.tangents[slot] = growth, 1.0
     for kind in range(window.levels.shape[0]):
         for term in range(window.series.shape[0]):
             _repeat(window.series[term, kind], past)
@@ -250,9 +247,8 @@ def _before_window(window: Window, oldest: int) -> float:
     """
     size, total = window.tangents.size - 2, 0.0
     for other in range(_index(size)):
-        total += abs(window.tangents[other]) / window.lengths[other]
-    most = total / size * window.lengths[oldest]
-    return min(max(window.tangents[oldest], -most), most)
+        total += abs(window.tangents[other])
+    return min(max(window.tangents[oldest], -total / size), total / size)
 
 
 @helper
@@ -260,14 +256,16 @@ def _rescale(window: Window, slot: int, square: float) -> None:
     """Give the displacement, whose mean square has grown to ``square``, the length 1 again."""
     size, growth = window.tangents.size - 2, math.sqrt(square)
     for other in range(_index(size)):
-        window.tangents[other] *= 1 / square
-        window.lengths[other] = max(window.lengths[other] * (1 / growth), 1e-300)
-    window.growths[slot], window.lengths[(slot + 1) % size] = growth, 1.0
+        window.tangents[other] *= 1 / growth
+    window.growths[slot], window.tangents[(slot + 1) % size] = growth, 1.0
 
 
 @helper
 def _next_row(window: Window, slot: int, leak: float, g: float) -> tuple[float, float]:
-    """Replace the rows of t by those of t + 1. Returns their entries at equal times."""
+    """Replace the rows of t by those of t + 1. Returns their entries at equal times.
+
+    The tangent's recursion is linear, so each entry may be in units of the lengths at t and s.
+    """
     states, tangents, size = window.states, window.tangents, window.states.size - 2
     past = oldest = (slot + 1) % size
     own, their = states[oldest], tangents[oldest]
@@ -281,10 +279,13 @@ def _next_row(window: Window, slot: int, leak: float, g: float) -> tuple[float, 
         following = past + 1 if past + 1 < size else 0
         now, then = _index(past), _index(following)
         beside, next_to = (state, tangent) if past == slot else (states[then], tangents[then])
+        growth = 1.0 if past == slot else window.growths[now]
         added = _ledger.state_added(leak, g, own, window.outputs[now])
         state = _ledger.state_kept(leak, own, beside, state) + added
         added = _ledger.tangent_added(leak, g, their, window.slopes[now])
-        tangent = _ledger.tangent_kept(leak, their, next_to, tangent) + added
+        tangent = (_ledger.tangent_kept(leak, their, next_to * growth, tangent) + added) * (
+            1 / growth
+        )
         states[then], tangents[then] = state, tangent
         own, their, past = beside, next_to, following
     return state, tangent
