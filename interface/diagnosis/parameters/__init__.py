@@ -113,7 +113,7 @@ def _within_errors(
     )
     if time_constant is not None:
         centre[2], stderrs[2], remark = time_constant, 0, ""
-    elif stderrs[2] > centre[2] / 4:
+    elif (stderrs[:3] > centre[:3] / 4).any():
         remark = (
             "The errors are wide, because a stronger coupling and a shorter time constant give "
             "nearly the same autocorrelation here. Give the time constant, if it is known."

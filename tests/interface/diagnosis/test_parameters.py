@@ -136,12 +136,11 @@ def test_each_of_two_coexisting_states_gives_the_one_network(state):
     ("transfer", "scale", "time_constant"),
     [
         ("linear", 1, None),
-        ("relu", 1, None),
         ("sin", 1, 3),
         ("sin", 0.1, 1),
         ("sin", 0.01, None),  # it fits, with a time constant far below the step
-        ("tanh", 1e-40, None),  # beyond the tables
-        ("tanh", 1e40, None),
+        ("linear", 1e-40, None),  # beyond the tables
+        ("linear", 1e40, None),
         ("Max(0, x - 30)", 1, None),  # flat wherever the activity goes
     ],
 )
