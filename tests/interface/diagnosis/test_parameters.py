@@ -141,7 +141,7 @@ def test_each_of_two_coexisting_states_gives_the_one_network(state):
         ("sin", 0.01, None),  # it fits, with a time constant far below the step
         ("linear", 1e-40, None),  # beyond the tables
         ("linear", 1e40, None),
-        ("Max(0, x - 30)", 1, None),  # flat wherever the activity goes
+        ("Max(0, x - 90) + Min(0, x + 90)", 1, None),  # flat wherever the activity goes
     ],
 )
 def test_a_wrong_function_scale_or_time_constant_gives_no_numbers(
