@@ -108,8 +108,8 @@ def _refined(
 ) -> Estimate:
     known: dict[Resolution, Array] = {}
 
-    def distance(fine: Estimate, *axes: str) -> tuple[float, float]:
-        coarse = resolution._replace(**{axis: getattr(resolution, axis) // 2 for axis in axes})
+    def distance(fine: Estimate, *axes: str, by: int = 2) -> tuple[float, float]:
+        coarse = resolution._replace(**{axis: getattr(resolution, axis) // by for axis in axes})
         if coarse not in known:
             known[coarse] = Run(reservoir, coarse, samples).block_means(0, samples)
         return _distance(fine, known[coarse])
@@ -122,16 +122,28 @@ def _refined(
         tolerance = care * TOLERANCE if run.kinds.is_exact else SAMPLED_TOLERANCE
         error, relative = distance(fine, *axes)
         if relative <= tolerance:
-            return fine._replace(error=error)
-        # The window is to blame for what the others leave unexplained, which saves a run.
-        parts = {axis: distance(fine, axis)[1] for axis in axes if axis != "slots"}
-        if "slots" in axes:
-            parts["slots"] = relative - sum(parts.values())
+            # Far from convergence the error has a turning point, around which two runs agree.
+            relative = distance(fine, "terms", by=4)[1] / 5 if _is_unresolved(fine) else 0
+            if relative <= tolerance:
+                return fine._replace(error=error)
+            parts = {"terms": relative}
+        else:
+            # The window is to blame for what the others leave unexplained, which saves a run.
+            parts = {axis: distance(fine, axis)[1] for axis in axes if axis != "slots"}
+            if "slots" in axes:
+                parts["slots"] = relative - sum(parts.values())
         worst = max(parts, key=parts.__getitem__)
-        coarse = [axis for axis in axes if axis == worst or parts[axis] > tolerance / 2]
+        coarse = [axis for axis in parts if axis == worst or parts[axis] > tolerance / 2]
         resolution = resolution._replace(**{axis: 2 * getattr(resolution, axis) for axis in coarse})
         if not _is_affordable(reservoir, resolution):
             raise ConvergenceError(f"at {reservoir}, {_REMEDIES[worst]}", tolerance, relative)
+
+
+def _is_unresolved(found: Estimate) -> bool:
+    """Whether the slope has features narrower than the last Hermite polynomial can follow."""
+    reservoir, terms = found.run.reservoir, found.resolution.terms
+    variance = formulas("reservoir").argument_covariance(reservoir.g, found.means[STATE].max())
+    return bool(terms and reservoir.shape.cubics.frequency**2 * variance > 25 * terms)
 
 
 def _is_affordable(reservoir: Reservoir, resolution: Resolution) -> bool:

@@ -170,6 +170,15 @@ def test_the_window_widens_near_the_edge():
     assert found.mean(EXPONENT) == pytest.approx(0.00253, abs=1e-3)  # the reference value above
 
 
+def test_two_short_series_that_agree_by_chance_are_not_believed():
+    """At 32 and at 64 terms this exponent is off alike, by twice the stated accuracy."""
+    signal = pytest.importorskip("reservoirpy.datasets").mackey_glass(200)
+    reservoir = reservoir_of(signal, 12.0, 0.3, 1)
+    long = Run(reservoir, Resolution(96, 1024, 128), 200)
+    expected = long.block_means(0, 200)[EXPONENT] @ long.weights
+    assert solve.estimate(reservoir).mean(EXPONENT) == pytest.approx(expected, abs=9e-4)
+
+
 def test_a_resolution_out_of_reach_is_an_error(monkeypatch):
     monkeypatch.setattr(solve, "_MOST_TERMS", 16)
     with pytest.raises(dn.ConvergenceError, match=r"too steep.*lower sr"):
