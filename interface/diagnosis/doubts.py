@@ -239,7 +239,7 @@ def _too_close(statistics: Statistics, fit: Fit, onset: float) -> Doubt:
         remedy += " The sampling is coarse, so a faster one would help more."
     if fit.noise > 3 * fit.slope:
         remedy += " Less measurement noise would help too."
-    if size + 2 * error < 0.5 * fit.largest_curvature:
+    if size + 2 * error < 0.3 * fit.largest_curvature:
         return Doubt(
             "edge", f"The network is too near the edge of chaos to tell on which side. {remedy}"
         )
