@@ -13,8 +13,9 @@ from numpy.polynomial import chebyshev
 
 from drivennet.derivations.language.means import SLOPE, VALUE
 from drivennet.derivations.model.transfer import Transfer
+from drivennet.numerics.doubles import rules
 from drivennet.numerics.doubles.rules import Array
-from drivennet.numerics.doubles.tables.curve import Curve, curve
+from drivennet.numerics.doubles.tables.curve import TERMS, Curve, curve
 
 _CELLS, _MOST_CELLS = 64, 2048  # for a piece of the curve, and for pieces that are joined
 _NODES = np.linspace(0, 1, 4)
@@ -73,12 +74,8 @@ def _mesh(slope: Curve, edges: Array, kinks: Array) -> list[tuple[float, float, 
 
 def _frequency(slope: Curve, scale: float) -> tuple[float, float]:
     """How fast the slope varies, judged by its sixth derivative, and where it is fastest."""
-    series = slope.coefficients.copy()
-    for piece in np.flatnonzero(slope.powers):
-        lower, upper = slope.edges[piece : piece + 2]
-        series[piece] = chebyshev.chebinterpolate(
-            lambda t, a=lower, b=upper: _at(slope, a + (b - a) * (t + 1) / 2), series.shape[1] - 1
-        )
+    nodes = rules.spread(slope.edges[:-1], slope.edges[1:], rules.chebyshev_nodes(TERMS))
+    series = slope(nodes) @ rules.chebyshev_transform(TERMS).T  # without the power of x at 0
     sizes = np.maximum(abs(series).sum(axis=1), scale)
     series[abs(series) < 1e-11 * sizes[:, None]] = 0  # rounding, which derivatives would magnify
     t, halves = np.linspace(-1, 1, 17), np.diff(slope.edges)[:, None] / 2

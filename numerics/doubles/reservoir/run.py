@@ -67,7 +67,7 @@ class Run:
             out = self._advance(self.kinds.offsets(reservoir.units.signal[first:last]))
             block = np.searchsorted(self.edges, np.arange(first, last), "right")
             sums += [np.bincount(block, row, blocks + 1) for row in out]
-            self.faint_samples += np.count_nonzero(out[SLOPE, block > 0] < steps.LEAST_SLOPE)
+            self.faint_samples += int((out[SLOPE, block > 0] < steps.LEAST_SLOPE).sum())
             if local is not None:
                 local[first:last] = out[EXPONENT]
         return sums[:, 1:] / np.diff(self.edges)

@@ -92,9 +92,9 @@ def _distance(fine: Estimate, means: Array) -> tuple[float, float]:
     def apart(quantity: int) -> float:
         changes, weights = _groups(means[quantity] - fine.means[quantity], run.weights)
         if run.kinds.is_exact:
-            return abs(changes) @ weights  # so that errors of either sign cannot cancel
+            return float(abs(changes) @ weights)  # so that errors of either sign cannot cancel
         # A sample's error is partly a noise in time, which does average out.
-        return max(abs(changes @ weights), math.sqrt(changes**2 @ weights**2))
+        return max(abs(float(changes @ weights)), math.sqrt(changes**2 @ weights**2))
 
     exponent = apart(EXPONENT) if run.reservoir.g else 0.0  # which is exact, and may be infinite
     state = apart(STATE) / (fine.mean(STATE) + 1e-300)
@@ -172,7 +172,7 @@ def _replayed(found: Estimate) -> Array:
     """The means when the signal is played again, from where it ended, and not from rest."""
     run, means = found.run, found.means.copy()
     run.block_means(0, run.edges[0])
-    for block, (start, stop) in enumerate(pairwise(run.edges)):
+    for block, (start, stop) in enumerate(pairwise(run.edges.tolist())):
         means[:, block] = run.block_means(start, stop)[:, block]
         if np.allclose(
             means[:, block], found.means[:, block], 1e-5, [1e-6 * run.reservoir.leak, 0, 1]

@@ -40,6 +40,7 @@ class Window(NamedTuple):
     means: Array  # (kind, slot): of the output
     rests: Array  # (output or slope, kind, spot, slot): the root of what the series leave out
     levels: Array  # (kind, spot, slot): the distance of the spot from the mean, in deviations
+    left: Array  # (output or slope, kind), without a slot: what the series leave out at t
     deviations: Array  # of the recurrent input
     states: Array  # R(t, s)
     tangents: Array  # C_y(t, s), over the displacement's lengths at t and s
@@ -48,7 +49,6 @@ class Window(NamedTuple):
     outputs: Array  # C_phi(t, s)
     slopes: Array  # the same for the slopes
     products: Array  # room to work in
-    left: Array  # (output or slope, kind): what the series leave out at t
 
 
 def window_for(kinds: int, spots: int, terms: int, slots: int) -> Window:
@@ -59,8 +59,8 @@ def window_for(kinds: int, spots: int, terms: int, slots: int) -> Window:
         np.zeros((padded, slots)),
         np.zeros((2, kinds, spots, slots)),
         np.zeros((kinds, spots, slots)),
-        *np.zeros((8, slots)),
         np.zeros((2, kinds)),
+        *np.zeros((8, slots)),
     )
 
 

@@ -153,7 +153,7 @@ def reservoir_of(signal, sr, lr, connectivity):
 
 
 def test_a_window_that_ends_on_a_period_grows_no_mode_of_its_own():
-    """Without the cap on the tangent before the window, this was off by 2e-3 at any length."""
+    """Without the cap on the tangent before the window, such a mode would add 3e-3."""
     reservoir = reservoir_of(2 * np.sin(2 * np.pi * np.arange(1500) / 47) + 0.5, 1.5, 0.3, 1)
     cut, whole = (
         Run(reservoir, Resolution(slots, 16, 128), 1500).block_means(0, 1500)[EXPONENT, 20:].mean()
