@@ -103,6 +103,8 @@ def out(tmp_path, monkeypatch):
 def pytest_configure(config):
     # Not in pyproject.toml, where it would reach the audit too.
     config.addinivalue_line("filterwarnings", "error")
+    # ReservoirPy leaves that file open.
+    config.addinivalue_line("filterwarnings", "ignore:unclosed file .*santafe:ResourceWarning")
     for marker in ("audit", "needs", "errand"):  # one test imports the audit's checks
         config.addinivalue_line("markers", marker)
 

@@ -1,0 +1,143 @@
+"""Draws finite reservoirs as ReservoirPy does, and measures how their exponents scatter."""
+
+from threading import Event
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from drivennet.derivations.model.errors import ParameterError
+from drivennet.derivations.model.transfer import TransferLike, as_transfer
+from drivennet.reservoir._measure import measure_only
+from drivennet.reservoir._signal import checked_signal
+from drivennet.simulation.given_signal import read_input_weights
+from drivennet.simulation.machine.team import available_cores, map_on_threads
+from drivennet.simulation.validation import (
+    parameter_axis,
+    real_array,
+    real_number,
+    refusal,
+    seed_of,
+    whole_number,
+)
+
+# Each matrix is scaled by its exact spectral radius, whose cost grows as the cube of the units.
+_MOST_UNITS = 2000
+
+
+def scatter(
+    signal: Any,
+    *,
+    sr: Any,
+    units: int | None = None,
+    reservoirs: int = 16,
+    lr: float = 1,
+    input_scaling: float = 1,
+    input_connectivity: float = 0.1,
+    rc_connectivity: float = 0.1,
+    bias: Any = 0,
+    input_weights: Any = None,
+    transfer: TransferLike = "tanh",
+    warmup: int = 100,
+    rng: int | np.random.Generator | None = 0,
+) -> xr.DataArray:
+    """The measured exponents of small random reservoirs, which scatter around ``predict``.
+
+    They are drawn by ReservoirPy's default rules. W has Gaussian entries, and is scaled to the
+    spectral radius ``sr``. The arguments not listed here are those of ``predict``.
+
+    Parameters
+    ----------
+    sr
+        A number, or a list that becomes a dimension. Each matrix is scaled to every one of them.
+    units
+        Up to 2,000. By default 300, or as many as ``input_weights`` has rows.
+    reservoirs
+        How many to draw.
+    rc_connectivity
+        The share of the entries of W that are not 0.
+    rng
+        The seed, or a generator to draw one from.
+
+    Returns
+    -------
+    xarray.DataArray
+        The exponent per step of each ``reservoir``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import drivennet as dn
+    >>> found = dn.reservoir.scatter(np.sin(np.arange(600) / 5), sr=[0.9, 2], reservoirs=4)
+    >>> (found > 0).sum("reservoir").values
+    array([0, 4])
+    """
+    radii, samples = parameter_axis("sr", sr), checked_signal(signal, warmup)
+    given = read_input_weights(input_weights)
+    units = whole_number(
+        "units", (300 if given is None else given.shape[0]) if units is None else units, 2
+    )
+    if units > _MOST_UNITS:
+        raise refusal(
+            "units", units, f"at most {_MOST_UNITS}; measure a larger reservoir by itself"
+        )
+    if (scaling := real_array("input_scaling", input_scaling, "one number")).ndim:
+        raise refusal("input_scaling", input_scaling, "one number")
+    links = _share("rc_connectivity", rc_connectivity)
+    driven = _share("input_connectivity", input_connectivity)
+    shared = {"bias": bias, "lr": lr, "transfer": as_transfer(transfer)}
+
+    def exponents(generator: np.random.Generator, stop: Event) -> list[float]:
+        weights = _of_unit_radius(units, links, generator)
+        signs = _drawn_signs(units, samples.shape[1], driven, generator) if given is None else given
+        parts = shared | {"Win": float(scaling) * signs}
+        return [
+            float(
+                measure_only(
+                    parts | {"W": radius * weights}, samples, warmup=warmup
+                ).lyapunov_exponent
+            )
+            for radius in radii.flat
+            if not stop.is_set()
+        ]
+
+    seed = seed_of(rng)
+    generators = np.random.default_rng(seed).spawn(whole_number("reservoirs", reservoirs, 1))
+    found = np.transpose(map_on_threads(exponents, generators, available_cores()))
+    along = ("sr",) * radii.ndim
+    return xr.DataArray(
+        found.reshape(*radii.shape, -1),
+        {"sr": (along, radii), "reservoir": range(len(generators))},
+        (*along, "reservoir"),
+        "lyapunov_exponent",
+        {"units": "per step", "unit_count": units, "rng": seed},
+    )
+
+
+def _share(name: str, value: Any) -> float:
+    if (share := real_number(name, value, may_be_zero=True)) > 1:
+        raise refusal(name, value, "from 0 to 1")
+    return share
+
+
+def _of_unit_radius(units: int, share: float, rng: np.random.Generator) -> sparse.csr_array:
+    weights = sparse.random_array(
+        (units, units), density=share, format="csr", rng=rng, data_sampler=rng.standard_normal
+    )
+    if (radius := abs(np.linalg.eigvals(weights.toarray())).max()) < 1e-8:
+        raise ParameterError(
+            f"with units={units} and rc_connectivity={share:g} a drawn W has no loop, and so no "
+            "spectral radius; raise either"
+        )
+    return weights / radius
+
+
+def _drawn_signs(units: int, features: int, share: float, rng: np.random.Generator) -> Any:
+    return sparse.random_array(
+        (units, features),
+        density=share,
+        format="csr",
+        rng=rng,
+        data_sampler=lambda size: rng.choice([-1.0, 1.0], size),
+    )
