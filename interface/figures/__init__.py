@@ -27,6 +27,7 @@ from drivennet.figures._diagnosis import (
 from drivennet.figures._memory import memory_at_lags, memory_capacity, memory_curve, memory_map
 from drivennet.figures._paper import figure
 from drivennet.figures._phases import peak_position, phase_diagram
+from drivennet.figures._reservoir import local_exponent, reservoir_edge
 from drivennet.figures._stability import (
     decay_time,
     exponent_bound,
@@ -44,6 +45,7 @@ __all__ = [
     "ground_state",
     "ground_state_energy",
     "jacobian_spectrum",
+    "local_exponent",
     "lyapunov_exponent",
     "memory_at_lags",
     "memory_capacity",
@@ -56,5 +58,6 @@ __all__ = [
     "recorded_autocorrelation",
     "recorded_bend",
     "recorded_phase",
+    "reservoir_edge",
     "trajectories",
 ]
