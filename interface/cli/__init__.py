@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import NoReturn
 
@@ -19,6 +20,7 @@ _COMMANDS = {
     "simulate": "simulate a network and print the theory beside it",
     "sweep": "simulate a grid of (g, sigma) into a NetCDF file",
     "figure": "draw one of the paper's five figures",
+    "reservoir": "find an echo state network's edge of chaos, for your signal",
     "diagnose": "tell from a recording whether its network is chaotic",
 }
 
@@ -41,12 +43,13 @@ def _dispatch(words: Sequence[str]) -> int:
             command.set_defaults(run=module.run, flags=flags_of(command))
     arguments = parser.parse_args(_attach_formula(words))
 
-    def show(warning: Warning | str, *_: object) -> None:
-        print("drivennet: warning:", with_flags(str(warning), arguments.flags), file=sys.stderr)
+    @cache  # two parts of a command may have the same doubt
+    def show(message: str) -> None:
+        print("drivennet: warning:", with_flags(message, arguments.flags), file=sys.stderr)
 
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = show  # type: ignore[assignment]
+            warnings.showwarning = lambda warning, *_: show(str(warning))  # type: ignore[assignment]
             return int(arguments.run(arguments))
     except DrivennetError as error:
         raise DrivennetError(with_flags(str(error), arguments.flags)) from error
