@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-SUITES = ("theory", "simulation", "diagnosis")
+SUITES = ("theory", "simulation", "reservoir", "diagnosis")
 # These pin NumPy to an older BLAS kernel, which would flatter us.
 _BLAS_PINS = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
 
