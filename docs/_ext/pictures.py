@@ -33,7 +33,7 @@ def draw(name: str, out: Path, dpi: int = 190) -> None:
 
 def _sources(name: str) -> Iterator[Path]:
     yield Path(__file__)
-    yield from Path(figures.__file__).parent.glob("*.py")
+    yield from Path(figures.__file__).parents[1].rglob("*.py")
     yield from SCRIPTS.glob(f"{name}.py")
     yield from Path(figures.__file__).parents[1].glob(f"{name}/**/*.py")  # a package that it shows
 

@@ -9,7 +9,7 @@ from unittest import mock
 import markup
 
 import drivennet
-from drivennet import cli, figures
+from drivennet import cli, figures, files, reservoir
 
 
 def _section_of(name: str) -> str:
@@ -41,6 +41,10 @@ def api_page() -> str:
         parts.append(f"{section}\n{'-' * len(section)}")
         names = sorted((n for n in drivennet.__all__ if _section_of(n) == section), key=str.lower)
         parts += [_entry(name, getattr(drivennet, name)) for name in names]
+    parts += ["Reservoirs\n----------", ".. automodule:: drivennet.reservoir"]
+    parts += [_entry(name, getattr(reservoir, name)) for name in reservoir.__all__]
+    parts += ["Files\n-----", ".. automodule:: drivennet.files"]
+    parts += [_entry(name, getattr(files, name)) for name in files.__all__]
     parts += ["Figures\n-------", ".. automodule:: drivennet.figures"]
     parts += [_entry(name, getattr(figures, name)) for name in figures.__all__]
     return markup.page(parts)
