@@ -38,16 +38,14 @@ def test_a_rate_network(run_outside, g):
     run = dn.simulate(1, SIGMA, weights=couplings, duration=5000, measure=measure, rng=1)
     truth = {"g": g, "sigma": SIGMA, "time_constant": TIME_CONSTANT}
     truth["curvature"] = run.curvature.item() / TIME_CONSTANT**2
-    exponent = run.lyapunov_exponent.item() / TIME_CONSTANT
-    for name, value in (truth | {"lyapunov_exponent": exponent}).items():
-        print(f"{name} {value:.3g}: {result[name]:.3g} +- {result[f'{name}_stderr']:.2g}")
+    truth["lyapunov_exponent"] = exponent = run.lyapunov_exponent.item() / TIME_CONSTANT
     assert result.verdict == ("chaotic" if exponent > 0 else "not chaotic")
-    # Not the exponent: the estimate is a large network's, and 300 units fall short of that.
     for name, value in truth.items():
+        print(f"{name} {value:.3g}: {result[name]:.3g} +- {result[f'{name}_stderr']:.2g}")
         assert abs(result[name] - value) < 4 * result[f"{name}_stderr"], name
 
 
-def test_a_spiking_network_is_not_called_chaotic(run_outside):
+def test_a_spiking_network_is_undecided(run_outside):
     run_outside("spikes")
     counts, potentials = np.load("counts.npy"), np.load("potentials.npy")
     assert 5 < 1000 * counts.mean() < 50  # spikes a second
@@ -56,5 +54,4 @@ def test_a_spiking_network_is_not_called_chaotic(run_outside):
     for recording in (counts, binned, smoothed, potentials):
         result = dn.diagnose(recording)
         print(result.verdict.item(), result.reason.item())
-        assert result.verdict == "undecided" or recording is potentials
-        assert result.verdict != "chaotic"
+        assert result.verdict == "undecided"
