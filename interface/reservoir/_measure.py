@@ -33,6 +33,7 @@ def measure(
     lr: ArrayLike | None = None,
     transfer: TransferLike | None = None,
     record_states: bool = False,
+    predict: bool = True,
     rng: int | np.random.Generator | None = 0,
     threads: int | None = None,
 ) -> xr.Dataset:
@@ -59,6 +60,9 @@ def measure(
         The activation phi; by default tanh.
     record_states : bool
         Keep the ``states`` over (time, unit), as ReservoirPy's ``run`` returns them.
+    predict : bool
+        Set the prediction beside it. With many features, or input weights or biases that differ
+        from unit to unit, that can take longer than the run.
     rng : int or numpy.random.Generator, optional
         The seed of the perturbation's first direction, which is all that is random.
     threads : int, optional
@@ -98,19 +102,13 @@ def measure(
     )
     cores, keeps_states = available_cores(), switch("record_states", record_states)
     threads = cores if threads is None else min(whole_number("threads", threads, 1), cores)
-    seed = seed_of(rng)
+    predicts, seed = switch("predict", predict), seed_of(rng)
     dataset = _dataset(run_reservoir(read, samples, keeps_states, seed, threads), warmup)
     dataset.attrs = {"drivennet_version": version(), "units": read.lr.size, "warmup": int(warmup)}
     dataset.attrs |= {"transfer": read.transfer.text, "rng": seed}
     if note:
         dataset.attrs["note"] = note
-    return _with_prediction(dataset, read, samples, warmup)
-
-
-def measure_only(reservoir: Any, signal: ArrayLike, *, warmup: int = 100) -> xr.Dataset:
-    """``measure`` without the prediction, for many small reservoirs."""
-    read, samples, _ = read_reservoir(reservoir, signal, warmup)
-    return _dataset(run_reservoir(read, samples, keeps_states=False, seed=0, threads=1), warmup)
+    return _with_prediction(dataset, read, samples, warmup) if predicts else dataset
 
 
 def _dataset(run: ReservoirRun, warmup: int) -> xr.Dataset:

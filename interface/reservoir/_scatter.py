@@ -1,5 +1,6 @@
 """Draws finite reservoirs as ReservoirPy does, and measures how their exponents scatter."""
 
+from functools import partial
 from threading import Event
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from drivennet.derivations.model.errors import ParameterError
 from drivennet.derivations.model.transfer import TransferLike, as_transfer
-from drivennet.reservoir._measure import measure_only
+from drivennet.reservoir._measure import measure
 from drivennet.reservoir._signal import checked_signal
 from drivennet.simulation.given_signal import read_input_weights
 from drivennet.simulation.machine.team import available_cores, map_on_threads
@@ -87,20 +88,14 @@ def scatter(
     links = _share("rc_connectivity", rc_connectivity)
     driven = _share("input_connectivity", input_connectivity)
     shared = {"bias": bias, "lr": lr, "transfer": as_transfer(transfer)}
+    run = partial(measure, signal=samples, warmup=warmup, predict=False, threads=1)
 
     def exponents(generator: np.random.Generator, stop: Event) -> list[float]:
         weights = _of_unit_radius(units, links, generator)
         signs = _drawn_signs(units, samples.shape[1], driven, generator) if given is None else given
         parts = shared | {"Win": float(scaling) * signs}
-        return [
-            float(
-                measure_only(
-                    parts | {"W": radius * weights}, samples, warmup=warmup
-                ).lyapunov_exponent
-            )
-            for radius in radii.flat
-            if not stop.is_set()
-        ]
+        runs = (run(parts | {"W": radius * weights}) for radius in radii.flat if not stop.is_set())
+        return [float(each.lyapunov_exponent) for each in runs]
 
     seed = seed_of(rng)
     generators = np.random.default_rng(seed).spawn(whole_number("reservoirs", reservoirs, 1))

@@ -3,17 +3,17 @@
 They run on our simulator, which test_measure.py holds to ReservoirPy's states.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import drivennet as dn
-from drivennet.reservoir._measure import measure_only
 
 datasets = pytest.importorskip("reservoirpy.datasets")
 nodes = pytest.importorskip("reservoirpy.nodes")
+measure_only = partial(dn.reservoir.measure, predict=False)
 
 UNITS, SEEDS, SAMPLES = 1000, 10, 700
 NAMES = ("lyapunov_exponent", "mean_square_state")

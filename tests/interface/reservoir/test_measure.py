@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,8 +10,9 @@ from scipy import sparse
 
 import drivennet as dn
 from drivennet._weights import coupling_of
-from drivennet.reservoir._measure import _FEWEST_INPUTS, measure_only
+from drivennet.reservoir._measure import _FEWEST_INPUTS
 
+measure_only = partial(dn.reservoir.measure, predict=False)
 N = 40
 RANDOM = np.random.default_rng(0)
 W = RANDOM.normal(size=(N, N)) / N**0.5
