@@ -54,14 +54,17 @@ def bands_of(statistics: Statistics) -> Bands:
     ideal = np.pi / np.diff(edges) / statistics.pairs[..., 1].sum() * 2
     blocks = len(shares)
     measured = (shares.sum(1) ** 2).sum(0) * blocks / (blocks - 1) / np.maximum(power, 1e-100) ** 2
-    excess = np.exp(uniform_filter1d(np.log(np.maximum(measured / ideal, 1e-3)), 5, mode="reflect"))
+    # The mean of a logarithm is 7% too low for 16 blocks.
+    excess = 1.07 * np.exp(
+        uniform_filter1d(np.log(np.maximum(measured / ideal, 1e-3)), 5, mode="reflect")
+    )
     lags = _mesh(reach)
     spline = CubicSpline(lags, np.eye(len(lags)))(np.arange(reach + 1))
     return Bands(
         edges=edges,
         power=power,
         shares=shares,
-        scatter=np.sqrt(ideal * np.maximum(excess * 1.07, 1)),
+        scatter=np.sqrt(ideal * np.maximum(excess, 1)),
         lags=lags,
         weights=weights @ spline,
         of_noise=weights[:, 1:].sum(1),

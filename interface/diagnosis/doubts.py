@@ -17,6 +17,8 @@ ERRORS, BEATEN_BY = 2.0, 3.0
 # A finite network stays stable until its curvature is up to this many times its smallness below
 # zero, relative to the largest curvature. Measured on networks of 200 to 2,000 units.
 _LATE_ONSET = 13
+# What an uncoupled unit's autocorrelation loses in 0.6 time constants.
+_MOST_LOST = 0.45
 
 
 class Doubt(NamedTuple):
@@ -130,9 +132,9 @@ def of_independence(statistics: Statistics, slow: signs.Sharing) -> Doubt | None
     if fast.exceeds(0.05, 0.02, 0.001) or slow.exceeds(0.05, 0.14, signs.USUAL_SMALLNESS):
         return Doubt(
             "common",
-            "The units move together, as with a common input or drift, mixed channels or activity of few "
-            "dimensions. The test needs a large network whose units each have their own input. "
-            "Record separate units, and subtract any signal that they share.",
+            "The units move together, as with a common input or drift, mixed channels or "
+            "activity of few dimensions. The test needs a large network whose units each have "
+            "their own input. Record separate units, and subtract any signal that they share.",
         )
     # The leading components of a stable network are its slowest modes, and look chaotic.
     if slow.are_orthogonal:
@@ -151,6 +153,14 @@ _SMOOTH = Doubt(
     "curvature says nothing. Give the unfiltered recording of a network with white input; if it "
     "is one, sample faster or with less measurement noise.",
 )
+
+
+def _coarse(lost: float) -> Doubt:
+    return Doubt(
+        "coarse",
+        f"The sampling is too coarse: the autocorrelation falls by {min(lost, 1):.0%} from one "
+        "sample to the next. Sample five times in a time constant or more.",
+    )
 
 
 def of_shape(statistics: Statistics, bands: Bands, fit: Fit) -> Doubt | None:
@@ -185,12 +195,8 @@ def of_shape(statistics: Statistics, bands: Bands, fit: Fit) -> Doubt | None:
             "function.",
         )
     first = statistics.fall[1] / statistics.variance - fit.noise
-    if (lost := first / (1 - fit.noise)) > 0.45:
-        return Doubt(
-            "coarse",
-            f"The sampling is too coarse: the autocorrelation falls by {min(lost, 1):.0%} from "
-            "one sample to the next. Sample five times in a time constant or more.",
-        )
+    if (lost := first / (1 - fit.noise)) > _MOST_LOST:
+        return _coarse(lost)
     return None
 
 
@@ -205,6 +211,10 @@ def of_sign(statistics: Statistics, bands: Bands, fit: Fit, smallness: float) ->
     if fit.slope < 4 * fit.slope_stderr or (
         fit.curvature < 0 and rivals.fits_if_stable(bands, fit, fit.misfit + BEATEN_BY)
     ):
+        # The fit may have taken the first step's fall for noise, which the second one is free of.
+        first, second = statistics.variance - statistics.fall[1:3]
+        if (lost := 1 - second / first) > _MOST_LOST:
+            return _coarse(lost)
         return Doubt(
             "filter",
             "A stable network with correlated input or behind a low-pass filter would fit as "

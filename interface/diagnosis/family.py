@@ -1,5 +1,8 @@
 """The autocorrelations that a network with white input can have, whatever its transfer function.
 
+This is the step ``autocorrelation_family``, which the tests hold it to, with kappa[m] = bend *
+weight_m. The ledger is too slow to load for a verdict.
+
 The equation of motion gives c'' = (c - a power series in c with no negative coefficient) / tau^2.
 For the depth v = -log(c / c(0)) of the fluctuating part, its energy is
 

@@ -17,7 +17,8 @@ VARIANCE, RATE, SHARE, ORDER, SHARPNESS, NOISE = range(6)
 EDGE = np.sqrt(0.5)
 LOWER = np.array([-12, -14, 0, -1, -3, -np.inf])
 UPPER = np.array([8, 2, 1, 7, 3, np.inf])
-#: The mean and the standard deviation of those two, over transfer functions and the plane.
+#: The mean and the standard deviation of order and sharpness, near the edge of chaos, for
+#: the usual transfer functions.
 USUAL_SHAPE, SHAPE_SCATTER = np.array([2.15, 0.2]), np.array([0.6, 0.35])
 # The leeway for what the network adds to the power, and more for its slowest part. Both were
 # measured on simulations whose activity fills this many dimensions.
@@ -78,17 +79,14 @@ class Fit:
     """Time is in samples, and variances are in units of the recording's."""
 
     parameters: Floats
-    #: For each band: the relative deviation that is to be expected, and the one found in its units.
+    #: For each band, the relative deviation that is to be expected.
     tolerance: Floats
-    residuals: Floats
+    #: Chi-square.
+    misfit: float
     curvature: float
     curvature_stderr: float
     slope_stderr: float
     noise_stderr: float
-
-    @property
-    def misfit(self) -> float:
-        return float(self.residuals @ self.residuals)
 
     @property
     def slope(self) -> float:
@@ -141,12 +139,24 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
     noise = np.clip(2 * fall[1] - fall[2], 0, 0.99)
     lag = np.argmax(np.append(fall, np.inf) > noise + (1 - noise) / 2)
     start = np.array([np.log(1 - noise), -np.log(lag), 0.6, *USUAL_SHAPE, noise])
+    # The leeway depends on the fit, so a loose one comes first.
     parameters = fitted(start, np.hypot(bands.scatter, 0.1))[0]
     for _ in range(2):
         leeway = _leeway(parameters, bands, units, smallness)
         tolerance = np.sqrt(bands.scatter**2 + leeway**2 + _FINEST**2)
         parameters, found, jacobian = fitted(parameters, tolerance)
 
+    return _with_errors(parameters, found, jacobian, bands, tolerance, leeway)
+
+
+def _with_errors(
+    parameters: Floats,
+    found: Floats,
+    jacobian: Floats,
+    bands: Bands,
+    tolerance: Floats,
+    leeway: Floats,
+) -> Fit:
     # Linear responses to each residual: of the parameters, and of what the fit leaves over.
     norms = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-100)
     response = -np.linalg.pinv(jacobian / norms, 1e-12) / norms[:, None]
@@ -165,6 +175,7 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
     per_band = influence[:-2] / tolerance
     sampling = float(sampling_variance(bands.shares @ (per_band / power)))
     expected = float(((per_band * bands.scatter) ** 2).sum())
+    # So few blocks may agree by luck, so a low scatter is only half believed.
     sampling = max(sampling, (sampling + expected) / 2)
     unknown = (((per_band - area) * leeway) ** 2).sum() + (influence[-2:] ** 2).sum()
     curvature = curvature_of(parameters) + float(own @ found)
@@ -172,7 +183,7 @@ def fit_family(bands: Bands, fall: Floats, units: int, smallness: float) -> Fit:
     return Fit(
         parameters=parameters,
         tolerance=tolerance,
-        residuals=found,
+        misfit=float(found @ found),
         curvature=curvature,
         curvature_stderr=float(np.sqrt(sampling + unknown)),
         slope_stderr=float(np.linalg.norm(gradient(slope_of) @ response)),
