@@ -82,7 +82,7 @@ def of_course(statistics: Statistics, fit: Fit, smallness: float, dt: float) -> 
     scatter = np.sqrt(sampling_variance(statistics.shares[..., 1])) / statistics.variance
     decay = min(fit.decay, len(fall))
     period = signs.rhythm_period(statistics, decay, smallness)
-    if not period and fall[1] > 0.98 - min(3 * scatter, 0.3):
+    if not period and fall[1] > 0.98 - min(3 * float(scatter), 0.3):
         return Doubt(
             "coarse",
             "A sample is not correlated with the next: the sampling is too coarse, or the "

@@ -78,7 +78,7 @@ def fits_if_stable(bands: Bands, fit: Fit, limit: float) -> bool:
     start = fit.parameters.copy()
     start[SHARE], start[ORDER:NOISE] = 0.85, USUAL_SHAPE
     short, long = max(0.05 * fit.decay, 0.3), 0.5 * fit.decay
-    rivals = (
+    rivals: tuple[dict[Filter, float], ...] = (
         {_before_sampling: short},
         {_before_sampling: long},
         {_gaussian: short},
