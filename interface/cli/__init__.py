@@ -49,7 +49,7 @@ def _dispatch(words: Sequence[str]) -> int:
 
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda warning, *_: show(str(warning))  # type: ignore[assignment]
+            warnings.showwarning = lambda warning, *_: show(str(warning))
             return int(arguments.run(arguments))
     except DrivennetError as error:
         raise DrivennetError(with_flags(str(error), arguments.flags)) from error

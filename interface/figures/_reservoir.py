@@ -1,5 +1,7 @@
 """Panels about a result of ``reservoir.predict``."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -41,7 +43,7 @@ def reservoir_edge(
     # Each sign gets its own range of colours, since the exponent falls much further than it rises.
     low, high = np.nanmin(values, initial=-1e-9), np.nanmax(values, initial=1e-9)
     levels = np.r_[np.linspace(low, 0, 9), np.linspace(0, high, 9)[1:]]
-    colours = {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, 1.6 * low, 1.6 * high)}
+    colours: dict[str, Any] = {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, 1.6 * low, 1.6 * high)}
     shading = ax.contourf(scalings, radii, values, levels, **colours)
     ax.figure.colorbar(shading, ax=ax, label=_EXPONENT, ticks=levels[::4], format="{x:.2g}")
     if np.isfinite(edges).any():
