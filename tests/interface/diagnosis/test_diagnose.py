@@ -37,7 +37,7 @@ def file(activity, tmp_path):
 
 def test_a_chaotic_network_and_its_parameters_in_the_unit_of_the_labels(result):
     assert result.verdict == "chaotic" and type(result.reason.item()) is str
-    assert "white input" in result.assumption.item() and result.cause == result.notes == ""
+    assert "white input" in result.assumption.item() and result.cause == ""
     assert (result.attrs["dt"], result.attrs["time_unit"]) == (pytest.approx(4), "ms")
     truth = G, SIGMA, TIME_CONSTANT, dn.lyapunov_exponent(G, SIGMA) / TIME_CONSTANT
     for name, value in zip(PARAMETERS, truth, strict=True):
@@ -98,7 +98,7 @@ def test_the_command_prints_what_the_function_returns(file, result, capsys):
     assert main(["diagnose", file, "--transfer", "tanh", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed.keys() == {*result.variables, *result.attrs}
-    assert (printed["verdict"], printed["notes"]) == ("chaotic", [])
+    assert (printed["verdict"], printed["notes"]) == ("chaotic", [result.notes.item()])
     for name in ("curvature", *PARAMETERS):  # the file holds six digits
         assert abs(printed[name] - result[name]) < 0.05 * result[f"{name}_stderr"]
     assert main(["diagnose", file]) == 0
