@@ -115,7 +115,8 @@ def _of_frame(frame: pd.DataFrame) -> Table:
     places = np.array([at for at in others if _holds_numbers(frame.iloc[:, at])], dtype=np.intp)
 
     def take(rows: slice, columns: NDArray[np.intp]) -> NDArray[np.float64]:
-        block = frame.iloc[rows, _as_slice(places[columns])]
+        # In one step, pandas would copy all rows of the listed columns.
+        block = frame.iloc[rows].iloc[:, _as_slice(places[columns])]
         if not all(map(pd.api.types.is_numeric_dtype, block.dtypes)):
             block = block.apply(pd.to_numeric, errors="coerce")
         return np.array(block.to_numpy(np.float64, na_value=np.nan))
