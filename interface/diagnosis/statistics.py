@@ -17,7 +17,7 @@ GROUPS = 16
 LONGEST_LAG = 2**15
 #: The most time points and units of the outline and the excerpt.
 KEPT_SAMPLES, KEPT_UNITS = 4096, 128
-_VALUES_AT_ONCE = 2**18
+_VALUES_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
@@ -201,6 +201,9 @@ class _Piece:
 
     def _spectra_with(self, later: "_Piece") -> NDArray[np.complex128]:
         def crossed(first: Any, second: Any) -> Any:
+            if first is second:  # real arithmetic takes a quarter of the time
+                parts = np.einsum("uf,uf->f", first.view(float), first.view(float))
+                return parts[::2] + parts[1::2]
             return np.einsum("uf,uf->f", first.conj(), second)
 
         squares = crossed(self._squares(later), later.presence)
