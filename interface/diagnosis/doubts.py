@@ -65,6 +65,13 @@ def of_values(statistics: Statistics) -> Doubt | None:
             "rounding, clipping or held values. Record continuous activity with more digits, or "
             "keep only every few samples.",
         )
+    if (straight := signs.straight_share(statistics)) > 0.03:
+        return Doubt(
+            "smooth",
+            f"About {straight:.0%} of the samples lie on the line between their neighbours, as "
+            "after interpolation, which acts as a low-pass filter. Give only the measured "
+            "samples, with NaN in the gaps.",
+        )
     # Noise with Laplace's tails gives 4.5.
     if (kurtosis := signs.step_kurtosis(statistics)) > 6:
         return Doubt(

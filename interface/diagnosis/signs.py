@@ -41,6 +41,20 @@ def are_counts(statistics: Statistics) -> bool:
     return bool(mean < 1000 and 0.7 * mean < noise < 1.4 * mean)
 
 
+def straight_share(statistics: Statistics) -> float:
+    """The share of samples on the line between their neighbours, beyond chance and rounding."""
+    bends = np.diff(statistics.excerpt, 2, axis=0)
+    counts = np.isfinite(bends).sum(0)
+    sizes = np.sqrt(np.nansum(bends**2, 0) / np.maximum(counts, 1))
+    gaps = np.diff(np.sort(statistics.excerpt, axis=0), axis=0)
+    quantum = gaps.min(0, where=gaps > 0, initial=np.inf)
+    # Twice what a Gaussian puts within a hundredth of its size of zero, or rounds to zero.
+    with np.errstate(divide="ignore"):
+        chance = np.minimum(0.8 * (0.02 + quantum / sizes), 1)
+    straight = (np.abs(bends) < 0.01 * sizes).sum(0)
+    return float((straight - chance * counts).sum() / max(counts.sum(), 1))
+
+
 def step_kurtosis(statistics: Statistics) -> float:
     """That of the one-step changes, which is 3 for Gaussian ones."""
     return float(statistics.step_fourths.sum() / (statistics.step_squares**2).sum())

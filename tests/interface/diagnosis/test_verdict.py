@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import ndimage, signal
 
@@ -167,6 +168,10 @@ SPOILED = {
     "rates from few spikes": ("counts", lambda x: np.random.default_rng(0).poisson(x > 0) / DT),
     "many spikes": ("counts", lambda x: np.random.default_rng(0).poisson(50 + 30 * np.tanh(x))),
     "held values": ("counts", lambda x: x.repeat(2, axis=0)),
+    "filled gaps": (
+        "smooth",
+        lambda x: pd.DataFrame(with_nan(x, noise(x) > -0.5)).interpolate().values,
+    ),
     "artefacts": ("outliers", lambda x: x + 30 * (noise(x) > 3.7)),
     "rates": ("not Gaussian", lambda x: np.tanh(x)),
     "common input": ("common", lambda x: x + 0.6 * activity(STABLE, 1, seed=1)),
