@@ -4,6 +4,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from drivennet.derivations.model.errors import ParameterError
@@ -210,7 +211,7 @@ def _dataset(grid: Grid, with_local: bool) -> tuple[xr.Dataset, dict[Index, Pred
     if local is not None:
         local[~solved] = np.nan
         variables["local_exponent"] = (*dimensions, "time"), local, {"long_name": "local exponent"}
-        coordinates["time"] = range(samples)
+        coordinates["time"] = pd.Index(np.arange(samples), copy=False)  # xarray would copy an array
     attributes = {"transfer": grid.shape.transfer.text, "warmup": grid.warmup}
     return xr.Dataset(variables, coordinates, attributes), predictions
 
