@@ -33,7 +33,7 @@ pdf: $(VENV)/.docs
 browser-test: docs $(VENV)/.dev
 	$(BIN)/pytest docs/tests -q -W error
 
-benchmark: $(VENV)/.base
+benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import drivennet as dn
-from benchmarks.timing import Row, cost, report, working_memory
+from benchmarks.timing import Row, report, seconds, working_memory
 
 _MOST_TIME, _MOST_MEGABYTES = 30, 1000
 _DT = 0.1
@@ -35,7 +35,9 @@ def rows(samples: int = 100_000, units: int = 1000) -> Iterator[Row]:
     def measured(what: str, recording: object, timed: bool, **keywords: object) -> Iterator[Row]:
         call = partial(dn.diagnose, recording, dt=_DT, progress=False, **keywords)
         verdict = call()["verdict"].item()  # this also loads the compiled code
-        ratio, size = cost(call, partial(np.var, activity)), working_memory(call)
+        # The best of runs in a row: a single numpy.var can wait five times as long for fresh pages.
+        ratio = seconds(call, repeat=3) / seconds(partial(np.var, activity))
+        size = working_memory(call)
         met = ratio < _MOST_TIME and verdict == "not chaotic"
         target = (f"{_MOST_TIME}", met) if timed else ("none", None)
         yield what, f"{ratio:.1f} times numpy.var ({verdict})", *target

@@ -220,7 +220,7 @@ def main(quick: bool = False) -> bool:
         if row.at_least or row.at_most:
             bound = f">= {row.at_least}" if row.at_least else f"<= {row.at_most}"
             verdict = f"target {bound:7}" + ("" if quick else " met" if row.is_met else " MISSED")
-        print(f"{row.work:64}{row.value:8.2f} {row.unit:10}{verdict}", flush=True)
+        print(f"{row.work:64}{row.value:8.2f} {row.unit:11}{verdict}", flush=True)
         all_met &= quick or row.is_met
     return all_met
 
