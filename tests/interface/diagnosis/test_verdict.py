@@ -227,7 +227,6 @@ def test_a_network_without_white_input_is_smooth(g, sigma, correlation_time):
     assert judged(run.trajectory.values).cause == "smooth"
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning")  # ReservoirPy leaves the laser's file open
 @pytest.mark.parametrize("name", ["santafe_laser", "lorenz", "mackey_glass"])
 def test_chaos_of_few_dimensions_is_not_the_models(name):
     make = getattr(pytest.importorskip("reservoirpy.datasets"), name)
