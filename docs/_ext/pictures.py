@@ -35,7 +35,6 @@ def _sources(name: str) -> Iterator[Path]:
     yield Path(__file__)
     yield from Path(figures.__file__).parents[1].rglob("*.py")
     yield from SCRIPTS.glob(f"{name}.py")
-    yield from Path(figures.__file__).parents[1].glob(f"{name}/**/*.py")  # a package that it shows
 
 
 def cached(name: str, folder: Path) -> bytes:

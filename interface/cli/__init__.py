@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ def _dispatch(words: Sequence[str]) -> int:
             module = import_module(f"{__name__}.{name}")
             module.configure(command)
             command.set_defaults(run=module.run, flags=flags_of(command))
-    arguments = parser.parse_args(_attach_formula(words))
+    arguments = parser.parse_args(_attach_values(words))
 
     @cache  # two parts of a command may have the same doubt
     def show(message: str) -> None:
@@ -55,11 +56,13 @@ def _dispatch(words: Sequence[str]) -> int:
         raise DrivennetError(with_flags(str(error), arguments.flags)) from error
 
 
-def _attach_formula(words: Sequence[str]) -> list[str]:
-    """Keep argparse from reading the formula in ``--transfer -tanh(x)`` as a flag."""
+def _attach_values(words: Sequence[str]) -> list[str]:
+    """Keep argparse from reading a flag in ``--transfer -tanh(x)`` or ``--bias -1e-3``."""
     joined: list[str] = []
     for word in words:
-        if joined and joined[-1] == "--transfer" and not word.startswith("--"):
+        flag = joined[-1] if joined else ""
+        is_number = re.fullmatch(r"--[a-z-]+ -[\d.]+[eE][-+]?\d+", f"{flag} {word}")
+        if is_number or (flag == "--transfer" and not word.startswith("--")):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -1,15 +1,18 @@
 """The report of ``drivennet reservoir``, in words."""
 
-import math
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from drivennet.cli._output import aligned, print_rows, with_error
+from drivennet.cli._reservoir_parts import Report
 
-Report = dict[str, Any]  # as --json prints it
+_WITHOUT_FORGETTING = {
+    "chaotic": "none: a difference between two starts does not fade",
+    "at the edge": "unknown: within the error, a difference between two starts may fade or grow",
+    "undecided": "unknown, since the signal is too short",
+}
 
 
 def print_report(report: Report) -> None:
@@ -19,47 +22,63 @@ def print_report(report: Report) -> None:
 
 
 def _rows(report: Report) -> Iterator[tuple[str, str]]:
-    missing, own = report["unavailable"], report.get("measured")
+    missing, own = report["unavailable"], report["measured"]
     if own:
-        measured = with_error(float(own["lyapunov_exponent"]), own["lyapunov_exponent_stderr"])
-        yield "your reservoir", f"exponent {measured} per step, as measured"
-        if own["prediction_note"]:
-            yield "note", f"{own['prediction_note']}. What follows is for a random W as strong."
+        yield "measured exponent", _exponent(own)
+        yield "forgetting time", _forgetting(own)
+        yield "coupling g", f"{own['g']:.4g}: a large random W as strong has that spectral radius"
     if (edge := report["critical_radius"]) is None:
         yield "critical radius", f"none: {missing['critical_radius']}"
     else:
-        yield "critical radius", f"{edge:.3g}: above it a large reservoir never forgets its start"
-    yield "spectral radius", f"{report['sr']:.4g}" + " (from the entries of your W)" * bool(own)
+        kind = "large random" if own else "large"
+        yield "critical radius", f"{edge:.3g}: above it a {kind} reservoir never forgets its start"
+    if not own:
+        yield "spectral radius", f"{report['sr']:.4g}"
+    name = "predicted exponent" if own else "Lyapunov exponent"
     if report["lyapunov_exponent"] is None:
-        yield "Lyapunov exponent", f"none: {missing['lyapunov_exponent']}"
+        yield name, f"none: {missing['lyapunov_exponent']}"
     else:
-        exponent = float(report["lyapunov_exponent"])
-        state = "stable" if exponent < 0 else "chaotic" if exponent else "at the edge"
-        yield "Lyapunov exponent", f"{exponent:+.3g} per step: {state}"
-        if (steps := report["forgetting_time"]) is None:
-            yield "forgetting time", "none: a difference between two starts does not fade"
-        else:
-            steps = f"{float(f'{steps:.3g}'):g} steps"
-            yield "forgetting time", f"{steps}, for a difference between two starts to fall to 37%"
+        yield name, _exponent(report)
+        if not own:
+            yield "forgetting time", _forgetting(report)
     if "scatter" in missing:
         yield "scatter", f"none: {missing['scatter']}"
+
+
+def _exponent(of: Report) -> str:
+    exponent, stderr = float(of["lyapunov_exponent"]), of["lyapunov_exponent_stderr"]
+    has_error = stderr is not None and np.isfinite(exponent)
+    number = with_error(exponent, stderr) if has_error else f"{exponent:.3g}"
+    return f"{number} per step: {of['verdict']}"
+
+
+def _forgetting(of: Report) -> str:
+    if (steps := of["forgetting_time"]) is None:
+        return _WITHOUT_FORGETTING[of["verdict"]]
+    return f"{float(f'{steps:.3g}'):g} steps, for a difference between two starts to fall to 37%"
 
 
 def _scatter_lines(report: Report) -> Iterator[str]:
     if not (drawn := report["scatter"]):
         return
-    measured = np.array(drawn["measured"], float)
-    count, stretch = measured.shape[1], f", on the first {drawn['samples']:,} samples"
+    measured, start = np.array(drawn["measured"], float), drawn["first_sample"]
+    count, stretch = measured.shape[1], ""
+    if drawn["samples"] < report["samples"]:
+        stretch = f", on a typical stretch, samples {start + 1:,} to {start + drawn['samples']:,}"
     yield ""
     yield from textwrap.wrap(
-        f"A small reservoir scatters around that. These are the exponents of {count} random ones "
-        f"of {drawn['units']} units{stretch if drawn['samples'] < report['samples'] else ''}:",
+        f"A small reservoir scatters around that. These are the exponents of {count} random "
+        f"one{'s' * (count > 1)} of {drawn['units']} units{stretch}:",
         100,
     )
     rows = [["spectral radius", "predicted", "mean", "deviation", "stable"]]
-    for sr, predicted, row in zip(drawn["sr"], drawn["predicted"], measured, strict=True):
-        deviation = row.std(ddof=1) if count > 1 and np.isfinite(row).all() else math.nan
-        numbers = (float(predicted if predicted is not None else "nan"), row.mean())
-        cells = [f"{number:+.4f}" for number in numbers]
-        rows.append([f"{sr:g}", *cells, f"{deviation:.4f}", f"{(row < 0).sum()} of {count}"])
+    predictions = np.array(drawn["predicted"], float)
+    for sr, predicted, row in zip(drawn["sr"], predictions, measured, strict=True):
+        cells = [_cell(predicted, "none"), _cell(row.mean(), "diverges")]
+        deviation = f"{row.std(ddof=1):.4f}" if count > 1 and np.isfinite(row).all() else "-"
+        rows.append([f"{sr:g}", *cells, deviation, f"{(row < 0).sum()} of {count}"])
     yield from aligned(rows)
+
+
+def _cell(exponent: float, otherwise: str) -> str:
+    return otherwise if np.isnan(exponent) else f"{exponent:+.4f}"

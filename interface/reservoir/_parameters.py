@@ -39,9 +39,8 @@ def _numbers(name: str, value: Any, dimensions: int, shape: str) -> np.ndarray:
     low, high, words = _RANGES.get(name, (-_LARGEST, _LARGEST, "of moderate size"))
     if not low <= array.min() <= array.max() <= high:
         unfit = array[~((low <= array) & (array <= high))][0]
-        raise ParameterError(
-            f"{name} {'holds' if array.ndim else 'is'} {unfit:g}; give a number {words}"
-        )
+        fault = f"{name} holds {unfit:g}" if array.ndim else f"{name}={unfit:g} is out of range"
+        raise ParameterError(f"{fault}; give a number {words}")
     return array
 
 

@@ -27,8 +27,8 @@ def checked_signal(signal: Any, warmup: Any, features: int | None = None) -> np.
     turned = "; time runs along the first axis of one series, so you may have to pass signal.T"
     if features is not None and columns != features:
         raise ParameterError(
-            f"signal has {columns} features, and the input weights take {features}"
-            + (turned if samples == features else "; give it one column for each")
+            f"signal has {columns} feature{'s' * (columns > 1)}, and the input weights take "
+            f"{features}" + (turned if samples == features else "; give it one column for each")
         )
     if samples <= warmup:
         raise ParameterError(

@@ -102,7 +102,7 @@ def critical_radius(reservoir: Reservoir) -> tuple[float, Prediction]:
         while search.nearest.run.kinds.is_exact and (
             (excess := search.nearest.error / (ACCURACY * search.slope_at(root))) > 1
         ):
-            search.care = search.nearest.error / (2 * excess * TOLERANCE * unit(reservoir))
+            search.care = search.nearest.error / (2 * excess * TOLERANCE * unit(reservoir.leak))
             search.exponents, search.nearest, low = {}, None, root - 2 * ACCURACY * excess
             while search(low) >= 0:
                 low -= _NARROWEST

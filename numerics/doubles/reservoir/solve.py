@@ -60,9 +60,9 @@ class Prediction(NamedTuple):
     doubt: str  # why the average has not settled, if it has not
 
 
-def unit(reservoir: Reservoir) -> float:
+def unit(leak: float) -> float:
     """Of an error in the exponent, which is proportional to the leak while that is small."""
-    return min(reservoir.leak, 1 / 3)
+    return min(leak, 1 / 3)
 
 
 def first_resolution(reservoir: Reservoir) -> Resolution:
@@ -87,7 +87,7 @@ def _groups(values: Array, weights: Array) -> tuple[Array, Array]:
 
 def _distance(fine: Estimate, means: Array) -> tuple[float, float]:
     """In the exponent, and the larger of the two that ``TOLERANCE`` bounds."""
-    run, scale = fine.run, unit(fine.run.reservoir)
+    run, scale = fine.run, unit(fine.run.reservoir.leak)
 
     def apart(quantity: int) -> float:
         changes, weights = _groups(means[quantity] - fine.means[quantity], run.weights)
@@ -203,10 +203,10 @@ def judged(found: Estimate, steepness: float | None = None) -> Prediction:
     lasting = "the start still shows after the warm-up, by {}; raise warmup, or give more samples"
     runs_away, doubt = growth > 2 and not reservoir.shape.is_bounded, ""
     if runs_away:
-        doubt = "the state is still growing when the signal ends, and may diverge"
+        doubt = f"at sr={reservoir.g:.3g} the state is still growing at the end, and may diverge"
     elif averaged < needed:
         doubt = f"the signal is too short: give {needed:.0f} samples after warmup, not {averaged}"
-    elif transient > max(3e-3 * unit(reservoir), stderr):
+    elif transient > max(3e-3 * unit(leak), stderr):
         doubt = lasting.format(f"{transient:.1g} in the exponent")
     elif abs(1 / growth - 1) > 0.02:
         doubt = lasting.format(f"{abs(1 / growth - 1):.0%} of the mean square state")

@@ -87,8 +87,58 @@ def test_a_matrix_is_measured(run):
     words = ("--weights", "w.npy", "--input-weights", "in.npy")
     report, _ = run(0 * TIME, *words, "--json")
     assert report["measured"]["lyapunov_exponent"] == pytest.approx(np.log(0.5))
-    assert report["sr"] == pytest.approx(0.5, rel=0.02) and report["scatter"] is None
-    assert "does not describe" in run(0 * TIME, *words)[0]
+    assert report["measured"]["forgetting_time"] == pytest.approx(1 / np.log(2))
+    assert report["measured"]["g"] == pytest.approx(0.5, rel=0.02)
+    assert report["sr"] is report["lyapunov_exponent"] is report["scatter"] is None
+    text, _ = run(0 * TIME, *words)
+    assert "per step: stable" in text.splitlines()[0] and "1.44 steps" in text
+    assert "predicted exponent none: the theory does not describe" in text
+
+
+def test_a_random_matrix_gets_the_prediction_at_its_coupling(run):
+    np.save("w.npy", np.random.default_rng(0).choice([-0.05, 0.05], (100, 100)))
+    np.save("in.npy", np.ones(100))
+    report, _ = run(0 * TIME, "--weights", "w.npy", "--input-weights", "in.npy", "--json")
+    assert report["lyapunov_exponent"] == pytest.approx(np.log(0.5), abs=0.01)  # less its mean
+
+
+@pytest.mark.parametrize("lr", ["1", "0.3"])
+def test_rounding_does_not_decide_at_the_edge(run, lr):
+    report, _ = run(0 * TIME, "--lr", lr, "--json", *NO_SCATTER)
+    assert (report["verdict"], report["forgetting_time"]) == ("at the edge", None)
+
+
+def test_the_json_has_the_same_keys_without_a_result(run):
+    words = ("--transfer", "relu", "--json", *NO_SCATTER)
+    solved, diverged = (run(np.sin(TIME), "--sr", sr, *words)[0] for sr in ("0.5", "3"))
+    assert solved.keys() == diverged.keys()
+    assert diverged["verdict"] is None and "lyapunov_exponent" in diverged["unavailable"]
+
+
+def test_a_radius_that_diverges_leaves_the_other_rows(run):
+    flags = "--transfer linear --sr 0.5 --reservoirs 2 --units 50"
+    text, _ = run(np.sin(TIME), *flags.split())
+    rows = {row[0]: row for row in map(str.split, text.splitlines()) if row}
+    assert rows["0.5"][-3:] == ["2", "of", "2"] and rows["1.25"][1:3] == ["none", "diverges"]
+
+
+def test_the_scatter_is_not_taken_from_a_quiet_start(run):
+    signal = np.r_[np.zeros(3200), np.random.default_rng(0).normal(size=4000)]
+    flags = "--input-connectivity 1 --reservoirs 1 --units 50 --json"
+    report, _ = run(signal, *flags.split())
+    drawn = report["scatter"]
+    at_the_edge = drawn["predicted"][np.argmin(abs(report["critical_radius"] - np.r_[drawn["sr"]]))]
+    assert abs(at_the_edge) < 0.005  # the radius has three digits; the quiet start alone gives 0.05
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"), [("--input-weights in.npy", "too many to draw"), ("--units 2", "no loop")]
+)
+def test_a_scatter_that_cannot_be_drawn_loses_nothing(run, words, cause):
+    np.save("in.npy", np.ones(2500))
+    report, _ = run(0 * TIME, *words.split(), "--json")
+    assert report["critical_radius"] == pytest.approx(1, rel=1e-3)
+    assert cause in report["unavailable"]["scatter"]
 
 
 def test_the_plot_is_written(run, tmp_path):
@@ -99,16 +149,17 @@ def test_the_plot_is_written(run, tmp_path):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--lr 0", "lr"),
-        ("--sr -1", "sr"),
+        ("--lr 0", "--lr 0 is out of range"),
+        ("--sr -1e-1", "--sr -0.1 is out of range"),
         ("--warmup 600", "--warmup 600"),
         ("--units 1", "--units 1"),
         ("--units 5000", "at most 2000"),
         ("--reservoirs -1", "--reservoirs"),
-        ("--rc-connectivity 0", "no loop"),
+        ("--rc-connectivity 0", "--rc-connectivity 0"),
         ("--plot nowhere/edge.png", "cannot write"),
         ("--weights signal.csv", "--input-weights"),
-        ("--weights signal.csv --sr 1", "leave out --sr"),
+        ("--weights signal.csv --sr 1", "--sr has no use beside --weights"),
+        ("--input-weights signal.csv --input-connectivity 1", "no use beside --input-weights"),
     ],
 )
 def test_refusals(run, words, cause):

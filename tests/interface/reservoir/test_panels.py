@@ -16,7 +16,7 @@ def plane(radii, scalings):
 
 
 def test_the_edge_parts_the_colours():
-    ax = dn.figures.reservoir_edge(*plane([3, 0.5, 1.7], [0.1, 1.5, 0.6]), mark=(0.9, 0.3))
+    ax = dn.figures.reservoir_edge(*plane([3, 0.5, 1.7], [0.1, 1.5, 0.6, 0.1]), mark=(0.9, 0.3))
     assert ax.lines[0].get_xydata() == pytest.approx(np.array([[0.1, 1.1], [0.6, 1.6], [1.5, 2.5]]))
     assert ax.lines[-1].get_xydata().tolist() == [[0.3, 0.9]]
     (shading,) = ax.collections
@@ -29,7 +29,11 @@ def test_the_edge_parts_the_colours():
 def test_one_sign_or_no_result_has_no_edge(value):
     prediction, edges = plane([0.5, 2.0], [0, 1.0])
     ax = dn.figures.reservoir_edge(xr.full_like(prediction, value), edges * np.nan)
-    assert "edge of chaos" not in ax.get_legend_handles_labels()[1]
+    labels = ax.get_legend_handles_labels()[1]
+    assert "edge of chaos" not in labels
+    assert ("no result" in labels) == (not np.isfinite(value))
+    if np.isfinite(value):
+        assert (ax.collections[0].levels * value >= 0).all()
 
 
 def test_the_local_exponent_is_shaded_by_its_sign():
