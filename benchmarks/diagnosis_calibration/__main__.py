@@ -8,6 +8,7 @@ import pandas as pd
 from benchmarks.diagnosis_calibration import tables, trials
 from benchmarks.diagnosis_calibration.networks import SETS, network
 from drivennet.simulation.progress import Progress
+from drivennet.simulation.settings import DivergenceError
 
 
 def main() -> None:
@@ -28,11 +29,15 @@ def main() -> None:
     free, told, pieces = [], [], []
     with Progress(None, given.networks) as progress:
         for seed in range(SETS[given.set], SETS[given.set] + given.networks):
-            drawn = network(seed, given.keep, given.size)
+            progress.add(1)
+            try:
+                drawn = network(seed, given.keep, given.size)
+            except DivergenceError:  # a small relu network can, below the large one's limit
+                print(f"Left out: seed {seed}, whose activity runs away.")
+                continue
             free.append(trials.whole(drawn, told_the_time_constant=False))
             told.append(trials.whole(drawn, told_the_time_constant=True))
             pieces += [] if given.no_pieces else trials.pieces(drawn)
-            progress.add(1)
     rows = {"free": pd.DataFrame(free), "told": pd.DataFrame(told), "piece": pd.DataFrame(pieces)}
     tables.verdicts(rows["free"])
     tables.widths(rows["free"], rows["told"])
