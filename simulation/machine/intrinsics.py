@@ -18,6 +18,8 @@ PANEL_ROWS = 64
 BLOCK_COLUMNS = 512
 # Enough independent sums to keep two multiply-add units of four cycles busy.
 STRANDS = 8
+# Strands in one register. They share a load of weights, and loads are what limits the speed.
+_GROUP = 4
 _LANES = 16
 _PREFETCH_BYTES = 4096
 _CACHE_LINE = 64
@@ -39,9 +41,18 @@ def _select(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_I32, len(mask))(mask))
 
 
-def _broadcast(builder: Any, value: Any, lanes: int = _LANES) -> Any:
+def _joined(builder: Any, vectors: list[Any]) -> Any:
+    """End to end. Their number is a power of two."""
+    if len(vectors) == 1:
+        return vectors[0]
+    half, lanes = len(vectors) // 2, len(vectors) * vectors[0].type.count
+    halves = _joined(builder, vectors[:half]), _joined(builder, vectors[half:])
+    return builder.shuffle_vector(*halves, ir.VectorType(_I32, lanes)(list(range(lanes))))
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
     single = builder.insert_element(ir.VectorType(value.type, 1)(ir.Undefined), value, _I32(0))
-    return _select(builder, single, [0] * lanes)
+    return _select(builder, single, [0] * _LANES)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -165,26 +176,33 @@ def _bundle_product(vectors: int) -> Any:
             for place, kind in enumerate(signature.args[0])
         )
         lanes = _FloatLanes(signature.args[0][0].dtype.bitwidth)
-        sums = ir.VectorType(lanes.sums.element, vectors)
+        real = lanes.sums.element
+        sums = ir.VectorType(real, _GROUP * vectors)  # strand by strand
         codes = builder.gep(woven.data, [builder.mul(first, n)])
 
         def index(array: Any, place: Any) -> Any:
             return builder.zext(_load(builder, array.data, place, _I32), _I64)
 
-        totals = [cgutils.alloca_once_value(builder, sums(None)) for _ in range(STRANDS)]
+        def code(link: Any) -> Any:
+            place = builder.mul(index(sources, link), _I64(vectors))
+            return _load(builder, codes, place, ir.VectorType(real, vectors))
+
+        totals = [cgutils.alloca_once_value(builder, sums(None)) for _ in range(STRANDS // _GROUP)]
         with cgutils.for_range_slice(builder, start, stop, _I64(STRANDS)) as (slot, _):
-            for strand, total in enumerate(totals):
-                link = builder.add(slot, _I64(strand))
-                weight = _load(builder, weights.data, link, sums.element)
-                code = _load(builder, codes, builder.mul(index(sources, link), _I64(vectors)), sums)
-                terms = _broadcast(builder, weight, vectors), code, builder.load(total)
-                name = f"llvm.fmuladd.v{vectors}f{lanes.bits}"
+            for group, total in enumerate(totals):
+                links = [builder.add(slot, _I64(group * _GROUP + k)) for k in range(_GROUP)]
+                weight = _load(builder, weights.data, links[0], ir.VectorType(real, _GROUP))
+                weight = _select(builder, weight, [lane // vectors for lane in range(sums.count)])
+                terms = weight, _joined(builder, list(map(code, links))), builder.load(total)
+                name = f"llvm.fmuladd.v{sums.count}f{lanes.bits}"
                 builder.store(_call(builder, name, sums, *terms), total)
+        found = _joined(builder, list(map(builder.load, totals)))
         scale = _load(builder, scales.data, first, ir.VectorType(_DOUBLE, vectors))
         length = builder.extract_value(out.shape, 1)
-        for strand, total in enumerate(totals):
+        for strand in range(STRANDS):
+            total = _select(builder, found, range(strand * vectors, (strand + 1) * vectors))
             target = index(targets, builder.add(builder.mul(bundle, _I64(STRANDS)), _I64(strand)))
-            terms = builder.fmul(scale, builder.fpext(builder.load(total), scale.type))
+            terms = builder.fmul(scale, builder.fpext(total, scale.type))
             for vector in range(vectors):
                 row = builder.mul(builder.add(first, _I64(vector)), length)
                 place = builder.gep(out.data, [builder.add(row, target)])
