@@ -133,8 +133,10 @@ def solve(
     for _ in range(30):
         # The Jacobian is the filter's inverse times a banded matrix, plus a column for c0.
         c0, image = lags[0], swept(lags, lags[0])
-        by_variance = (swept(lags, c0 * (1 + 1e-7)) - image) / (c0 * 1e-7)
+        raised = np.r_[c0 * (1 + 1e-7), lags[1:]]
+        by_variance = (swept(raised, raised[0]) - image) / (c0 * 1e-7)
         gains = (leak * g) ** 2 * _pair_means(function, 1, lags, c0)
+        gains[0] = 0  # the column has it; with it the bands are singular at the transition
         sources = np.column_stack([image - lags, by_variance])
         banded = bands - np.outer([0, 1, 0], gains)
         change, column = (sources + solve_banded((1, 1), banded, gains[:, None] * sources)).T

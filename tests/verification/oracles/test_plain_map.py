@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import drivennet as dn
 from drivennet.verification.oracles.plain_map import at_zero_leak, coupling_where, solve
 
 
@@ -36,3 +37,12 @@ def test_the_radius_of_a_linear_network_is_its_coupling():
         return solve(g, 0.5, 0.5, 0, "linear", 20).spectral_radius - 0.5
 
     assert coupling_where(excess, 0.1, 0.8) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("sigma", [0.3, 0.5, 1])
+@pytest.mark.parametrize("time", [0, 2])
+def test_the_boundary_at_full_leak_is_solved_however_it_rounds(sigma, time):
+    # At some of these couplings the gain at lag 0 rounds to exactly 1.
+    edge = dn.instability_coupling(sigma, leak=1, correlation_time=time)
+    for g in edge + np.spacing(edge) * np.arange(-12, 13):
+        assert solve(g, sigma, 1, time).lyapunov_exponent == pytest.approx(0, abs=1e-9)
