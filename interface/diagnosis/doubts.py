@@ -19,6 +19,7 @@ ERRORS, BEATEN_BY = 2.0, 3.0
 _LATE_ONSET = 13
 # What an uncoupled unit's autocorrelation loses in 0.6 time constants.
 _MOST_LOST = 0.45
+_MOST_STRAIGHT = 0.03  # share of the samples
 
 
 class Doubt(NamedTuple):
@@ -33,7 +34,7 @@ def of_amount(statistics: Statistics) -> Doubt | None:
             "short",
             f"There is too little data: the recording is too short, with {statistics.samples} "
             f"samples. Record at least {FEWEST_SAMPLES}, five in each time "
-            "constant, and over 100 time constants or more.",
+            "constant, and over 150 time constants or more.",
         )
     if len(statistics.fall) < 9 or statistics.pairs[..., 1].any(1).sum() < 6:
         return Doubt(
@@ -65,13 +66,11 @@ def of_values(statistics: Statistics) -> Doubt | None:
             "rounding, clipping or held values. Record continuous activity with more digits, or "
             "keep only every few samples.",
         )
-    if (straight := signs.straight_share(statistics)) > 0.03:
-        return Doubt(
-            "smooth",
-            f"About {straight:.0%} of the samples lie on the line between their neighbours, as "
-            "after interpolation, which acts as a low-pass filter. Give only the measured "
-            "samples, with NaN in the gaps.",
-        )
+    # Outliers and saturation also make most bends look like none, and are then the cause to name.
+    straight = signs.straight_share(statistics)
+    misshapen = straight > _MOST_STRAIGHT and _of_distribution(statistics)
+    if straight > _MOST_STRAIGHT and not misshapen:
+        return _filled(straight, repeats)
     # Noise with Laplace's tails gives 4.5.
     if (kurtosis := signs.step_kurtosis(statistics)) > 6:
         return Doubt(
@@ -80,7 +79,33 @@ def of_values(statistics: Statistics) -> Doubt | None:
             f"{kurtosis:.3g}, where the model's have 3. Set artefacts to NaN, and give the "
             "activity before the transfer function, not rates.",
         )
-    return None
+    return misshapen or None
+
+
+def _filled(straight: float, repeats: float) -> Doubt:
+    if repeats > straight / 2:
+        return Doubt(
+            "not Gaussian",
+            f"{repeats:.0%} of the samples repeat the one before, as with clipping, held values or "
+            "a channel that went dead. Give only the measured samples, with NaN for the others.",
+        )
+    return Doubt(
+        "smooth",
+        f"About {straight:.0%} of the samples lie on the line between their neighbours, as after "
+        "interpolation, which acts as a low-pass filter. Give only the measured samples, with NaN "
+        "in the gaps.",
+    )
+
+
+def _of_distribution(statistics: Statistics) -> Doubt | None:
+    kurtosis, chance = signs.kurtosis(statistics)
+    if 2.4 - chance < kurtosis < 4.2 + chance:
+        return None
+    return Doubt(
+        "not Gaussian",
+        f"The model does not fit the values, whose kurtosis is {kurtosis:.3g} where a Gaussian has "
+        "3. They may be rates, or clipped. Record the activity before the transfer function.",
+    )
 
 
 def of_course(statistics: Statistics, fit: Fit, smallness: float, dt: float) -> Doubt | None:
@@ -193,14 +218,8 @@ def of_shape(statistics: Statistics, bands: Bands, fit: Fit) -> Doubt | None:
             "several kinds or a very small network can do that. The test applies only to the "
             "unfiltered activity of a large random network with white input.",
         )
-    kurtosis, chance = signs.kurtosis(statistics)
-    if not 2.4 - chance < kurtosis < 4.2 + chance:
-        return Doubt(
-            "not Gaussian",
-            f"The model does not fit the values, whose kurtosis is {kurtosis:.3g} where a Gaussian "
-            "has 3. They may be rates, or clipped. Record the activity before the transfer "
-            "function.",
-        )
+    if doubt := _of_distribution(statistics):
+        return doubt
     first = statistics.fall[1] / statistics.variance - fit.noise
     if (lost := first / (1 - fit.noise)) > _MOST_LOST:
         return _coarse(lost)
