@@ -71,7 +71,8 @@ def _labelled(series: "Series") -> "xr.DataArray":
     if series.times is not None:
         unit = series.time_unit or unit_in(series.time_name)
         array["time"] = ("time", series.times, {"units": unit})
-    return array
+    # ``diagnose`` heeds these attributes only beside our version, since others may use the names.
+    return array.assign_attrs(series.run, drivennet_version=drivennet.__version__)
 
 
 def _lines(report: dict[Any, Any]) -> Iterator[tuple[str, str]]:
@@ -87,6 +88,7 @@ def _lines(report: dict[Any, Any]) -> Iterator[tuple[str, str]]:
     if report["verdict"] != "undecided":
         yield "assumption", report["assumption"]
     sizes = f"{report['unit_count']:,} x {report['sample_count']:,}"
-    step = "" if unit == "samples" else f", every {report['dt']:.6g} {unit}"
+    has_step = unit != "samples" and report["cause"] != "uneven"
+    step = f", every {report['dt']:.6g} {unit}" if has_step else ""
     yield "units x samples", sizes + step
     yield from (("note", note) for note in report["notes"])

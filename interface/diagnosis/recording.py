@@ -24,6 +24,11 @@ _ENTRIES_AT_ONCE = 2**22
 _FEWEST_ROWS_OF_A_CLOCK = 30
 # A longer grid would hold almost nothing but gaps.
 _MOST_PLACES_FOR_A_ROW = 20
+_UNEVEN = Doubt(
+    "uneven",
+    "The sampling is uneven: the intervals between the time labels are no multiples of one step. "
+    "Give a stretch that was sampled at one rate, and do not interpolate, which smooths.",
+)
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,7 @@ def recording_of(
     obstacle = (
         _other_model(given)
         or _transposition(table)
-        or _unevenness(grid)
+        or (None if grid.is_even else _UNEVEN)
         or (None if kept.size else Doubt("constant", "No unit fluctuates. Record some that do."))
     )
     step = grid.step if step is None else step
@@ -170,8 +175,9 @@ def _timing(table: Table, dt: float | None, notes: list[str]) -> tuple[NDArray[n
         notes.append(f"Left out as having no time: {table.rows - rows.size:,} of the rows.")
     dt = None if table.times.count_rows else dt
     grid = grid_of(table.times.values[rows], dt)
-    if not grid.is_even:
-        return rows, grid
+    if not grid.is_even or grid.places[-1] >= _MOST_PLACES_FOR_A_ROW * rows.size:
+        mean_step = float(np.ptp(table.times.values[rows]) / (rows.size - 1))
+        return rows, Grid(mean_step, np.arange(rows.size), 0, grid.jitter, False)
     if dt is not None and not agrees(dt, grid):
         step = f"{grid.step:.6g} {table.times.unit!r}".removesuffix(" ''")
         raise ParameterError(
@@ -188,19 +194,10 @@ def _timing(table: Table, dt: float | None, notes: list[str]) -> tuple[NDArray[n
     return rows, grid
 
 
-def _unevenness(grid: Grid) -> Doubt | None:
-    if grid.is_even and grid.places[-1] < _MOST_PLACES_FOR_A_ROW * grid.places.size:
-        return None
-    return Doubt(
-        "uneven",
-        "The sampling is uneven: the intervals between the time labels are no multiples of one "
-        "step. Give a stretch that was sampled at one rate, and do not interpolate, which smooths.",
-    )
-
-
 def _other_model(given: Any) -> Doubt | None:
     """What a run of the simulator says of itself."""
-    run = given.attrs if isinstance(given, xr.Dataset) and "engine" in given.attrs else {}
+    is_ours = isinstance(given, xr.Dataset | xr.DataArray) and "drivennet_version" in given.attrs
+    run = given.attrs if is_ours else {}
     if run.get("leak"):
         return Doubt(
             "map",

@@ -1,6 +1,6 @@
 """Reads a signal or a recording: numbers over time, in one column or many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -34,6 +34,8 @@ class Series:
         One line: what was used, and what was set aside and why.
     time_unit : str
         ``"s"`` for dates and clock times, or the ``units`` of a variable, or else empty.
+    run : dict
+        Of a saved run of :func:`~drivennet.simulate`, any ``leak`` and ``correlation_time``.
     """
 
     values: np.ndarray
@@ -42,6 +44,7 @@ class Series:
     time_name: str | None
     description: str
     time_unit: str = ""
+    run: dict[str, float] = field(default_factory=dict)
 
 
 def read_series(
@@ -119,6 +122,7 @@ def read_series(
         clock.name if clock and order else None,
         f"{source.name}: {'; '.join(parts + table.notes)}",
         clock.unit if clock and order else "",
+        table.run,
     )
 
 

@@ -30,6 +30,7 @@ class Table:
     starts_with_count: bool = False  # the first row reads 0,1,2 or 1,2,3, and may be a header
     time: Clock | None = None  # kept apart from the columns
     is_transposed: bool = False
+    run: dict[str, float] = field(default_factory=dict)  # as in ``Series``
 
     def numeric(self) -> list[int]:
         others = self.labels.keys() | self.dates.keys() | self.empty

@@ -52,6 +52,7 @@ def read_array_table(
             names = _labels(arrays, dimensions[1 - axis], shape[1 - axis])
             notes = _notes(array, arrays) + ["time runs across"] * axis
             table = Table(values.T if axis else values, names, notes, is_transposed=bool(axis))
+        table.run = array.run or {}
         if clock and prod(clock.shape) == shape[axis]:
             times = clock.read().ravel().astype(float)
             table.time = Clock(last_name(clock.name), times, unit=clock.unit)

@@ -35,7 +35,7 @@ def is_time(array: Stored) -> bool:
 def _unasked(arrays: list[Stored], as_matrix: bool) -> Stored:
     ours = "weights" if as_matrix else "trajectory"
     for each in arrays:
-        if each.is_preferred and each.name == ours:
+        if each.run is not None and each.name == ours:
             return each
     numeric = [each for each in arrays if not each.obstacle and prod(each.shape) > 1]
     found = [each for each in numeric if each.dimensions != (each.name,) and not is_time(each)]

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from drivennet.files._limits import check_size
-from drivennet.files.arrays.netcdf import OURS, decoded, text_of, unit_of
+from drivennet.files.arrays.netcdf import decoded, run_of, text_of, unit_of
 from drivennet.files.arrays.stored import Stored, checked_sparse, obstacle_of
 
 _ELSEWHERE = "a link to another file, which is not followed; give that file itself"
@@ -46,7 +46,7 @@ def hdf5_arrays(file: IO[bytes], stack: ExitStack) -> list[Stored]:
             elif isinstance(item, h5py.Dataset) and not _is_bare_dimension(item):
                 arrays.append(_array(name, item))
     for each in arrays:
-        each.is_preferred = "drivennet_version" in root.attrs and each.name in OURS
+        each.run = run_of(each.name, root.attrs)
     return arrays
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from drivennet.files.arrays.stored import Stored, obstacle_of
 
-OURS = ("trajectory", "weights")  # what a dataset of simulate is read as
+_OURS = ("trajectory", "weights")  # what a dataset of simulate is read as
 _NEVER_WRITTEN = 9.969209968386869e36  # NetCDF's fill value where a file names none
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 1e-3}
 _SECONDS |= {"microsecond": 1e-6, "nanosecond": 1e-9}
@@ -37,11 +37,19 @@ def netcdf_arrays(file: IO[bytes], stack: ExitStack) -> list[Stored]:
             variable.data.dtype.itemsize,
             obstacle_of(variable.data.dtype),
             variable.dimensions,
-            is_preferred=hasattr(root, "drivennet_version") and name in OURS,
+            run=run_of(name, root._attributes),
             unit=unit_of(variable._attributes),
         )
         for name, variable in root.variables.items()
     ]
+
+
+def run_of(name: str, attributes: Mapping[str, Any]) -> dict[str, float] | None:
+    """If the array is the one to read of a run of simulate: how its model is not the paper's."""
+    if name not in _OURS or "drivennet_version" not in attributes:
+        return None
+    found = {key: np.ravel(attributes.get(key, [])) for key in ("leak", "correlation_time")}
+    return {key: float(v[0]) for key, v in found.items() if v.size and v.dtype.kind in "iuf"}
 
 
 def _close(root: Any) -> None:

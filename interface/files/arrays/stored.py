@@ -25,7 +25,7 @@ class Stored:
     obstacle: str = ""  # what it holds, if not real numbers
     dimensions: tuple[str, ...] = ()  # the names of its axes, and of the variables that label them
     entries: int | None = None  # of a sparse matrix
-    is_preferred: bool = False
+    run: dict[str, float] | None = None  # see ``netcdf.run_of``
     unit: str = ""
 
     @property

@@ -119,6 +119,18 @@ def test_undecided_is_no_failure_and_its_json_is_strict(tmp_path, capsys):
     assert "No unit fluctuates" in (tmp_path / "flat.svg").read_text()
 
 
+@pytest.mark.parametrize("engine", ["h5netcdf", "scipy"])
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [({"leak": 0.2}, "is a map"), ({"correlation_time": 0.01}, "had correlated")],
+)
+def test_a_saved_run_still_tells_its_model(model, words, engine, tmp_path, capsys):
+    run = dn.simulate(G, SIGMA, n=50, duration=60, record=10, rng=1, **model)
+    run.to_netcdf(tmp_path / "run.nc", engine=engine)
+    assert main(["diagnose", str(tmp_path / "run.nc")]) == 0
+    assert words in capsys.readouterr().out
+
+
 def test_the_command_s_refusals(file, tmp_path, capsys):
     assert main(["diagnose", file, "--dt", "1"]) == 2
     assert "--dt 1 contradicts" in capsys.readouterr().err

@@ -173,7 +173,9 @@ def test_rounded_or_jittered_labels_are_even(dt, labels, missing):
     ],
 )
 def test_uneven_sampling_is_named(intervals):
-    assert "uneven" in recording_of(frame(time=intervals.cumsum())).obstacle.reason
+    recording = recording_of(frame(time=intervals.cumsum()))
+    assert "uneven" in recording.obstacle.reason
+    assert (recording.samples, recording.dt) == (600, pytest.approx(intervals[1:].mean()))
 
 
 def test_a_transposed_array_is_named_and_a_wide_one_is_not():
