@@ -49,7 +49,8 @@ def _exponent(of: Report) -> str:
     exponent, stderr = float(of["lyapunov_exponent"]), of["lyapunov_exponent_stderr"]
     has_error = stderr is not None and np.isfinite(exponent)
     number = with_error(exponent, stderr) if has_error else f"{exponent:.3g}"
-    return f"{number} per step: {of['verdict']}"
+    doubt = "" if of.get("settled", True) else ", but the average has not settled"
+    return f"{number} per step: {of['verdict']}{doubt}"
 
 
 def _forgetting(of: Report) -> str:

@@ -68,8 +68,8 @@ def test_saturation_is_named_and_standardizing_ends_it(run):
 
 
 def test_a_short_signal_gets_one_warning(run):
-    _, warned = run(np.sin(TIME[:130]), *NO_SCATTER)
-    assert warned.count("has not settled") == 1
+    text, warned = run(np.sin(TIME[:130]), *NO_SCATTER)
+    assert warned.count("has not settled") == text.count("has not settled") == 1
 
 
 def test_a_reservoir_without_an_edge_still_gets_its_exponent(run):
