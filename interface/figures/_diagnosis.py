@@ -137,6 +137,8 @@ def _draw_measured(ax: Axes, result: xr.Dataset, less: Any, first: int) -> None:
         result["autocorrelation_stderr"].values,
     )
     ax.errorbar(lags[shown], values[shown], 2 * errors[shown], label="measured", **_MEASURED)
+    if not result["model_fits"]:  # a fit that failed may lie far from the data
+        ax.set_ylim(ax.get_ylim())
     if np.isfinite(fit := result["autocorrelation_fit"].values).any():
         ax.plot(lags, fit - less, color=BLUE, label="fit")
 
