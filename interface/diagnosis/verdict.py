@@ -12,7 +12,8 @@ from drivennet.diagnosis.statistics import Floats, Statistics, sampling_variance
 
 ASSUMES = (
     "This assumes a large random network whose units each get their own white input and no slow "
-    "input besides, recorded unit by unit, before the transfer function and without a filter."
+    "input besides, recorded unit by unit, before the transfer function, without a filter and "
+    "with measurement noise that is white."
 )
 
 
