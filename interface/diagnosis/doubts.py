@@ -104,7 +104,8 @@ def _of_distribution(statistics: Statistics) -> Doubt | None:
     return Doubt(
         "not Gaussian",
         f"The model does not fit the values, whose kurtosis is {kurtosis:.3g} where a Gaussian has "
-        "3. They may be rates, or clipped. Record the activity before the transfer function.",
+        "3. They may be rates, clipped, or from channels that went dead. Record the activity "
+        "before the transfer function, with NaN for what was not measured.",
     )
 
 

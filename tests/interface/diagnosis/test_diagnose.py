@@ -131,6 +131,19 @@ def test_a_saved_run_still_tells_its_model(model, words, engine, tmp_path, capsy
     assert words in capsys.readouterr().out
 
 
+def test_an_uneven_file_is_reported_without_a_step(activity, tmp_path, capsys):
+    times = np.random.default_rng(0).exponential(size=len(activity)).cumsum()
+    activity.set_axis(pd.Index(times, name="t")).add_prefix("unit ").to_csv(tmp_path / "uneven.csv")
+    assert main(["diagnose", str(tmp_path / "uneven.csv")]) == 0
+    assert f"40 x {len(activity):,}\n" in capsys.readouterr().out
+
+
+def test_a_failed_fit_does_not_set_the_picture_s_range(result):
+    failed = result.assign(model_fits=False, autocorrelation_fit=9 * result.autocorrelation_fit)
+    top = dn.figures.recorded_autocorrelation(failed).get_ylim()[1]
+    assert result.autocorrelation.max() < top < 1.2 * result.autocorrelation.max()
+
+
 def test_the_command_s_refusals(file, tmp_path, capsys):
     assert main(["diagnose", file, "--dt", "1"]) == 2
     assert "--dt 1 contradicts" in capsys.readouterr().err

@@ -192,6 +192,13 @@ SPOILED = {
 }
 
 
+@pytest.mark.parametrize("death", [50, 250])
+def test_dead_channels_get_a_remedy_that_works(death):
+    dead = (death < TIME) & (np.arange(24) < 4)
+    assert "with NaN" in judged(np.where(dead, 0, activity(STABLE))).reason
+    assert judged(np.where(dead, np.nan, activity(STABLE))).verdict == "not chaotic"
+
+
 @pytest.mark.parametrize("kind", SPOILED)
 def test_what_the_model_does_not_describe_is_named(kind):
     cause, spoil = SPOILED[kind]
