@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 from importlib import import_module
 from pathlib import Path
 
@@ -98,6 +99,14 @@ def out(tmp_path, monkeypatch):
         (tmp_path / folder).mkdir()
     monkeypatch.setattr(file, "cache_directory", lambda: tmp_path / "cache")
     return tmp_path / "results" / "sweep.nc"
+
+
+@pytest.fixture
+def ctrl_c():
+    """Heed SIGINT, which a shell's background job inherits as ignored."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, handler)
 
 
 def pytest_configure(config):

@@ -116,8 +116,11 @@ def test_with_a_static_part_the_potential_still_ends_on_the_dashed_level(ax):
 
 
 RECORDED = xr.Dataset({"trajectory": (("time", "unit"), np.eye(2))}, {"time": [0, 1]})
+PLANE = xr.DataArray([[-1.0, -2], [1, -1]], {"sr": [1, 2], "input_scaling": [1, 2]})
+PREDICTED = xr.Dataset({"lyapunov_exponent": PLANE, "local_exponent": ("time", [-1.0, 1])})
 ARGUMENTS = {"couplings": [0.5], "sigma": 0.5, "sigmas": [0.5], "lags": [1], "g": 0.5,
-             "eigenvalues": [1j], "simulated": RECORDED}  # fmt: skip
+             "eigenvalues": [1j], "simulated": RECORDED, "prediction": PREDICTED,
+             "critical_radius": 0.5 + PLANE.input_scaling}  # fmt: skip
 TESTED_ELSEWHERE = ("figure", "diagnosis", "recorded_")
 
 

@@ -116,18 +116,16 @@ def test_a_child_process_gets_the_same_numbers_after_a_threaded_run(method):
 
 
 @pytest.mark.parametrize("keywords", [{"n": 100}, {"n": 100, "networks": 4}, {"n": 3600}], ids=str)
-def test_ctrl_c_ends_an_endless_run_and_leaves_no_thread(keywords):
+def test_ctrl_c_ends_an_endless_run_and_leaves_no_thread(ctrl_c, keywords):
     simulate(2, 0.5, **SMALL)
     before = threading.active_count()
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             timer.start()
             simulate(2, 0.5, duration=1e7, **keywords)
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, handler)
     timer.join()
     assert threading.active_count() <= before
 

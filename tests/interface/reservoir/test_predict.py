@@ -157,7 +157,7 @@ def test_the_working_memory_does_not_grow_with_the_signal():
 
 
 @pytest.mark.parametrize("sr", [1, [1, 2, 3]])
-def test_ctrl_c_stops_a_long_run(monkeypatch, sr):
+def test_ctrl_c_stops_a_long_run(ctrl_c, monkeypatch, sr):
     advance, chunks = Run._advance, []
 
     def counted(self, offsets):
