@@ -37,7 +37,8 @@ MISTAKES = [
     "dn.variance(2)",
     "dn.variance(2, 0.5, digit=30)",
     "dn.varience(2, 0.5)",
-    "dn.simulate(2, 0.5, n=100)",
+    "dn.simulate(2, n=100, duration=10)",
+    "dn.simulate(2, 0.5, n=100, duration='10')",
     "dn.sweep(2, 0.5, n=100, duration=10, step=0.2)",
 ]
 

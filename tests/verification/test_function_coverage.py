@@ -139,7 +139,7 @@ def bench():
 
 
 def test_the_public_functions_are_found():
-    others = {"formula", "formulas", "simulate", "sweep"}
+    others = {"diagnose", "formula", "formulas", "simulate", "sweep"}
     assert {name for name in dn.__all__ if inspect.isfunction(getattr(dn, name))} - others == {
         *PUBLIC
     }
