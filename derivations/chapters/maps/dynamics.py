@@ -24,6 +24,13 @@ STEPS = "$t, s \\ge 0$."
 START = "The start is centred and Gaussian, and independent of the couplings and of the input."
 
 
+def filtered_moment(weights: dict[int, sp.Expr], moment: sp.FunctionClass) -> sp.Expr:
+    """The second moment of a weighted sum over steps ahead, taken at t and at s."""
+    return sp.Add(
+        *(weights[a] * weights[b] * moment(t + a, s + b) for a in weights for b in weights)
+    )
+
+
 @chapter.step(
     "The covariance between two replicas of a map",
     conditions=(STEPS, START),
@@ -42,11 +49,7 @@ def map_replica_covariance(
     drive = dynamics.rhs.subs(x(t, replica=alpha), 0)
     filtered = work.line("The noises alone are", equation(residual(dynamics) + drive, drive))
     weights = {step: filtered.lhs.coeff(x(t + step, replica=alpha)) for step in (0, 1)}
-    product = sum(
-        weights[one] * weights[other] * c12(t + one, s + other)
-        for one in weights
-        for other in weights
-    )
+    product = filtered_moment(weights, c12)
     closure = unequal_pair_mean[0].lhs.func(c12(t, s), c11(t, t), c22(s, s))
     outputs = statistics.rhs.replace(Average, lambda _: closure)
     noises = drive.coeff(recurrent) ** 2 * outputs + drive.coeff(xi(t)) ** 2 * C_xi(t - s)

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from drivennet.derivations.chapters.maps.dynamics import filtered_moment
 from drivennet.derivations.chapters.reservoirs.definitions import LARGE, C_slope, R, r, rho_J
 from drivennet.derivations.language.algebra import equation, residual, solved_for
 from drivennet.derivations.language.fields.notation import Kind, phi_prime, y
@@ -24,13 +25,8 @@ def _recursion(
     drive = update.rhs.subs(kind(t, unit=i), 0)
     filtered = work.line("Bring both to the left.", equation(residual(update) + drive, drive))
     weights = {step: filtered.lhs.coeff(kind(t + step, unit=i)) for step in (0, 1)}
-    product = sum(
-        weights[one] * weights[other] * moment(t + one, s + other)
-        for one in weights
-        for other in weights
-    )
     factor = drive.as_independent(t, as_Add=False)[0]
-    moments = equation(product, factor**2 * drives)
+    moments = equation(filtered_moment(weights, moment), factor**2 * drives)
     work.line("Multiply by the same at $s$, and average over the units.", moments)
     return solved_for(moments, moment(t + 1, s + 1))
 
